@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from derivata.errors import Place
-from derivata.sources.manuscript.chains import Chain
+from derivata.sources.manuscript.equations.chains import Chain
 from derivata.sources.sheet.lines import KEYWORDS, Span, Statement, statements_of
 
 _REFERENCE = re.compile(r"\\(?:eq|c|auto)?ref\{([^{}]+)\}|@?([^\s,]+)")

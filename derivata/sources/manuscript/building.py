@@ -8,10 +8,9 @@ from derivata import notation
 from derivata.errors import InputError, Place
 from derivata.model.functions import Unspecified
 from derivata.notation.names import plain_spelling
-from derivata.sources.manuscript.chains import COMPARISONS, EQUALITIES, Chain
 from derivata.sources.manuscript.definitions import Definitions
 from derivata.sources.manuscript.directing import Director
-from derivata.sources.manuscript.document import Formula
+from derivata.sources.manuscript.equations.chains import COMPARISONS, EQUALITIES, Chain
 from derivata.sources.manuscript.heads import Role, function_named, role_of
 from derivata.sources.manuscript.judging import CONDITION, Check, Judge, Leave, Setting
 from derivata.sources.manuscript.ledger import UNREADABLE, Ledger
@@ -20,6 +19,7 @@ from derivata.sources.manuscript.links import Link, read_link
 from derivata.sources.manuscript.mentions import Head, head_of, rate_of
 from derivata.sources.manuscript.probe import unknowns
 from derivata.sources.manuscript.prose import Text
+from derivata.sources.manuscript.readers.document import Formula
 from derivata.sources.manuscript.stated import Statements
 
 # What SymPy raises for an expression that it cannot handle.
@@ -31,6 +31,7 @@ class Builder:
     def __init__(
         self,
         chains: Mapping[Formula, Sequence[Chain]],
+        text: Text,
         lexicon: Lexicon,
         director: Director,
         ledger: Ledger,
@@ -40,7 +41,7 @@ class Builder:
         self._survey = lexicon.survey
         self._director = director
         self._ledger = ledger
-        self._text = Text(list(chains))
+        self._text = text
         self._definitions = Definitions(lexicon)
         self.statements = Statements()
         self._used: set[str] = set()
@@ -245,7 +246,11 @@ class Builder:
         if sign == r"\in":
             return self._membership(chain, index)
         if sign not in COMPARISONS:
-            kind = "an approximation" if sign == r"\approx" else "neither an equation nor a bound"
+            kind = (
+                "an approximation"
+                if sign not in ("other", r"\to")
+                else "neither an equation nor a bound"
+            )
             self._add_rival(self._survey.head(chain), chain, chain.texts[-1], derived=True)
             return self._ledger.left(chain, index, kind)
         if len(chain.relations) == 1 and not chain.formula.displayed and chain.begins_with_list:

@@ -8,7 +8,7 @@ from derivata.model.claims import FormulaClaim
 from derivata.model.items import Assumption
 from derivata.model.scope import Quantity, Variable
 from derivata.sources.manuscript.annotations import Labels, Part, Solves
-from derivata.sources.manuscript.chains import COMPARISONS, EQUALITIES, Chain
+from derivata.sources.manuscript.equations.chains import COMPARISONS, EQUALITIES, Chain
 from derivata.sources.manuscript.lexicon import Entry, Lexicon, symbol_names
 from derivata.sources.manuscript.links import read_link
 from derivata.sources.manuscript.mentions import rate_of

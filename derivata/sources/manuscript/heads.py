@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from derivata.sources.manuscript.chains import Chain
+from derivata.sources.manuscript.equations.chains import Chain
 from derivata.sources.manuscript.lexicon import Lexicon
 from derivata.sources.manuscript.mentions import Head, head_of, rate_of
 from derivata.sources.manuscript.prose import Surroundings

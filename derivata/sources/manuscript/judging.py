@@ -15,7 +15,6 @@ from derivata.errors import Place
 from derivata.model.definedness import BINDERS
 from derivata.model.functions import Unspecified
 from derivata.notation.names import plain_spelling
-from derivata.sources.manuscript.document import Formula
 from derivata.sources.manuscript.links import Link
 from derivata.sources.manuscript.misgivings import (
     ROUNDED,
@@ -29,6 +28,7 @@ from derivata.sources.manuscript.misgivings import (
 )
 from derivata.sources.manuscript.probe import Probe, Trial, in_order, unknowns
 from derivata.sources.manuscript.prose import Surroundings
+from derivata.sources.manuscript.readers.document import Formula
 from derivata.sources.manuscript.stated import (
     Stated,
     Statements,

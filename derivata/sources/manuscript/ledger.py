@@ -13,12 +13,12 @@ from derivata.model.functions import Unspecified
 from derivata.model.items import DisplayedFormula, Export
 from derivata.model.scope import Quantity
 from derivata.notation.names import plain_spelling
-from derivata.sources.manuscript.chains import Chain
-from derivata.sources.manuscript.document import Formula
+from derivata.sources.manuscript.equations.chains import Chain
 from derivata.sources.manuscript.judging import CONDITION, IN_PROSE, Check
 from derivata.sources.manuscript.lexicon import Lexicon, symbol_names
 from derivata.sources.manuscript.links import Link
 from derivata.sources.manuscript.mentions import rate_of
+from derivata.sources.manuscript.readers.document import Formula
 
 UNREADABLE = "it cannot be read: "
 _UNANNOTATED = (

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from derivata.sources.manuscript.chains import Chain
-from derivata.sources.manuscript.document import Formula
+from derivata.sources.manuscript.equations.chains import Chain
+from derivata.sources.manuscript.readers.document import Document, Formula, Paragraph
 
 MATH = "⋄"  # Stands in prose for a formula.
 _SENTENCE_END = re.compile(
@@ -192,23 +192,35 @@ class Surroundings:
 class Text:
     """The prose of a manuscript, as it lies between its formulas."""
 
-    def __init__(self, formulas: list[Formula]) -> None:
+    def __init__(self, document: Document) -> None:
+        formulas, gaps = [], [""]
+        for block in document.blocks:
+            for part in block.parts if isinstance(block, Paragraph) else [" § "]:
+                if isinstance(part, Formula):
+                    formulas.append(part)
+                    gaps.append("")
+                elif isinstance(part, str):
+                    gaps[-1] += part
+            gaps[-1] += " ¶ " * isinstance(block, Paragraph)
+        gaps = [" ".join(gap.split()) for gap in gaps]
+        self._before = dict(zip(formulas, gaps, strict=False))
+        self._after = dict(zip(formulas, gaps[1:], strict=True))
         self._formulas = formulas
         self._index = {formula: index for index, formula in enumerate(formulas)}
-        sharing = (self._index[each] for each in formulas if _SHARES.search(each.before))
+        sharing = (self._index[each] for each in formulas if _SHARES.search(self._before[each]))
         self._first_share = next(sharing, len(formulas))
 
     def around(self, chain: Chain) -> Surroundings:
         index = self._index[chain.formula]
         preceding = self._formulas[max(0, index - _REACH) : index + 1]
         passage = "".join(
-            f" {formula.before} " + (MATH + _stop(formula)) * (formula is not chain.formula)
+            f" {self._before[formula]} " + (MATH + _stop(formula)) * (formula is not chain.formula)
             for formula in preceding
         )
         *earlier, before = _SENTENCE_END.split(passage.rpartition("§")[2] + MATH)
         last = earlier[-1] if earlier and "¶" not in before.rstrip(f" ¶{MATH}") else ""
         rest = self.rest_of_sentence(chain.formula)
-        after = f" {MATH} ".join(_SENTENCE_END.split(formula.after)[0] for formula in rest)
+        after = f" {MATH} ".join(_SENTENCE_END.split(self._after[formula])[0] for formula in rest)
         signs = [
             {token.text for row in each.rows for token in row.tokens}
             for each in self.near(chain.formula)
@@ -219,7 +231,7 @@ class Text:
             f"{chain.trail} {after}".strip(),
             is_tiny=any(each & _EXTREMES and r"\lim" not in each for each in signs),
             speaks_of_shares=index >= self._first_share or bool(_SHARES.search(after)),
-            sequel=chain.formula.after,
+            sequel=self._after[chain.formula],
         )
 
     def near(self, formula: Formula) -> set[Formula]:
@@ -232,7 +244,11 @@ class Text:
             at = index
             while 0 <= at + step < len(self._formulas) and abs(at - index) < _REACH:
                 first, second = (self._formulas[i] for i in sorted((at, at + step)))
-                if first.displayed or second.displayed or first.after.strip(", ") not in _LISTING:
+                if (
+                    first.displayed
+                    or second.displayed
+                    or self._after[first].strip(", ") not in _LISTING
+                ):
                     break
                 at += step
                 found.append(self._formulas[at])
@@ -243,23 +259,25 @@ class Text:
         found = []
         index = self._index[formula]
         for current in self._formulas[index : index + _REACH]:
-            if _stop(current) or re.match(r"[\s¶]*[A-Z][a-z]*\b(?<!Here)", current.after):
+            if _stop(current) or re.match(r"[\s¶]*[A-Z][a-z]*\b(?<!Here)", self._after[current]):
                 break
             found.append(current)
-            if _SENTENCE_END.search(current.after + MATH):
+            if _SENTENCE_END.search(self._after[current] + MATH):
                 break
         return found
 
     def explanations(self, formula: Formula) -> list[Formula]:
         """The formulas of a clause such as "where ... and ...", which follows this one."""
-        if not _EXPLANATION.match(formula.after + f" {MATH}") or formula.after.startswith("and"):
+        if not _EXPLANATION.match(self._after[formula] + f" {MATH}") or self._after[
+            formula
+        ].startswith("and"):
             return []
         found = []
         index = self._index[formula]
         previous = formula
         for current in self._formulas[index + 1 : index + _REACH]:
             ended = previous is not formula and _stop(previous)
-            gap = previous.after
+            gap = self._after[previous]
             moved_on = re.search(r"\b(so|thus|hence|then|gives?|yields?|we|which)\b", gap)
             if ended or moved_on or _SENTENCE_END.search(gap + MATH):
                 break
@@ -275,7 +293,11 @@ class Text:
         index = self._index[formula]
         later = formula
         for current in reversed(self._formulas[max(0, index - _REACH) : index]):
-            gap = later.before.strip(" ¶") if later.displayed or current.displayed else later.before
+            gap = (
+                self._before[later].strip(" ¶")
+                if later.displayed or current.displayed
+                else self._before[later]
+            )
             if "¶" in gap or "§" in gap:
                 break
             found.append(current)

@@ -13,8 +13,7 @@ from derivata import notation
 from derivata.errors import Place
 from derivata.model.functions import Unspecified
 from derivata.notation.names import parts_of, plain_spelling
-from derivata.sources.manuscript.chains import Chain
-from derivata.sources.manuscript.document import Formula
+from derivata.sources.manuscript.equations.chains import Chain
 from derivata.sources.manuscript.links import Link
 from derivata.sources.manuscript.probe import (
     Probe,
@@ -25,6 +24,7 @@ from derivata.sources.manuscript.probe import (
     unknowns,
 )
 from derivata.sources.manuscript.prose import Surroundings
+from derivata.sources.manuscript.readers.document import Formula
 
 # How many of the nearest relations are tried alone, in twos and in threes.
 _CANDIDATES = (9, 6, 4)

@@ -12,7 +12,7 @@ from derivata import notation
 from derivata.errors import InputError
 from derivata.model.scope import Scope, Variable
 from derivata.notation.names import parts_of
-from derivata.sources.manuscript.chains import EQUALITIES, Chain
+from derivata.sources.manuscript.equations.chains import EQUALITIES, Chain
 from derivata.sources.manuscript.mentions import Head, Mention, head_of, mentions_in, rate_of
 
 _SUPERSCRIPT = re.compile(r"\s*\^\s*(?:\{\s*([A-Za-z]+)\s*\}|([A-Za-z]))(?!\s*_)")

@@ -1,33 +1,37 @@
-"""A manuscript as a sequence of formulas, headings and annotations."""
+"""LaTeX tokens -> headings, and paragraphs with their formulas."""
 
 import re
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 from pylatexenc.latex2text import LatexNodes2Text
 
 from derivata.errors import Place
 from derivata.model.items import Heading
-from derivata.sources.decoding import read_text
-from derivata.sources.manuscript.folder import Folder
-from derivata.sources.manuscript.macros import Expander
-from derivata.sources.manuscript.markdown import title_of, tokenise_markdown
-from derivata.sources.manuscript.numbering import Numbering
-from derivata.sources.manuscript.tokens import (
+from derivata.sources.manuscript.readers.document import (
+    Annotation,
+    Document,
+    Formula,
+    Paragraph,
+    Part,
+    Reference,
+    Row,
+)
+from derivata.sources.manuscript.readers.numbering import Numbering
+from derivata.sources.manuscript.readers.tokens import (
     PARAGRAPH,
     Stream,
     Token,
     environment,
     text_of,
-    tokenise,
 )
 
-BREAK = " ¶ "  # Stands in prose for the end of a paragraph.
 _ROW_NUMBERED = {"align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray", "numcases"}
 _DISPLAYS = _ROW_NUMBERED | {"equation", "multline", "displaymath", "dmath", "empheq"}
 _CLOSING = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]", r"\begin{math}": r"\end{math}"}
 _HEADINGS = {r"\chapter": 1, r"\section": 1, r"\subsection": 2, r"\subsubsection": 3}
 _ENDS_FORMULA = {PARAGRAPH, r"\end{document}", *_HEADINGS}
+_REFERENCES = {r"\ref", r"\eqref", r"\cref", r"\Cref", r"\autoref"}
 _FLOATS = {"figure", "table", "tabular", "longtable", "tikzpicture", "thebibliography"}
 _CAPTION = re.compile(r"\W*(!\[|(Fig(ure|\.)|Table) ?\d+[.:]\W* [A-Z])|\s*\|", re.IGNORECASE)
 _TYPED_NUMBER = re.compile(
@@ -37,73 +41,25 @@ _TYPED_NUMBER = re.compile(
 
 
 @dataclass
-class Row:
-    """What LaTeX gives one number, or could."""
-
+class _Row:
     tokens: list[Token] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     number: str | None = None
     numbered: bool = False
 
 
-@dataclass(eq=False)
-class Formula:
-    place: Place
-    environment: str  # "inline" for a formula in the text.
-    rows: list[Row]
-    before: str = ""  # The prose since the formula before it, and up to the one after it.
-    after: str = ""
-    aside: bool = False  # In a caption, a table or a figure.
-    flaw: str = ""
-
-    @property
-    def displayed(self) -> bool:
-        return self.environment != "inline"
-
-
-@dataclass(frozen=True)
-class Annotation:
-    text: str
-    place: Place
-
-
-@dataclass
-class Document:
-    blocks: list[Formula | Heading | Annotation] = field(default_factory=list)
-    title: str = ""
-    side: Annotation | None = None  # The text of a side file.
-    notes: list[str] = field(default_factory=list)
-
-
-def read_document(path: Path, side_file: Path | None = None) -> Document:
-    folder = Folder(path)
-    source, is_latex = read_text(path), path.suffix.lower() == ".tex"
-    tokens = (
-        tokenise(source, str(path)) if is_latex else tokenise_markdown(source, str(path), folder)
-    )
-    expander = Expander(folder)
-    tokens = expander.expand(tokens)
-    # An annotation may stand above the macros that it uses.
-    for index, token in enumerate(tokens):
-        if token.kind == "annotation":
-            tokens[index] = token._replace(text=expander.in_annotation(token.text, token.place))
-    walk = _Walk(Stream(tokens), is_latex)
-    if side_file:
-        place = Place(str(side_file), 1)
-        walk.document.side = Annotation(expander.in_annotation(read_text(side_file), place), place)
-    walk.document.title = "" if is_latex else title_of(source)
-    walk.document.notes += expander.notes
-    return walk.run()
+def document_of(tokens: list[Token], *, numbers_known: bool) -> Document:
+    """Return the document that these tokens, with no macros left in them, would print."""
+    return _Walk(Stream(tokens), numbers_known).run()
 
 
 class _Walk:
     def __init__(self, stream: Stream, is_latex: bool) -> None:
-        self.document = Document()
+        self._blocks: list[Heading | list[Part]] = [[]]
+        self._title = ""
         self._stream = stream
-        self._is_latex = is_latex
         self._numbering = Numbering(known=is_latex)
         self._quarto_count = 0
-        self._prose: list[str] = []
         self._last: Formula | None = None
         self._last_end: Place | None = None
         self._floats = 0
@@ -116,9 +72,9 @@ class _Walk:
             if token.kind == "annotation":
                 self._annotate(token)
             elif token.kind == "prose":
-                if not self._prose or self._prose[-1] == BREAK:
+                if not self._parts:
                     self._in_caption = bool(_CAPTION.match(text))
-                self._prose.append(text)
+                self._parts.append(text)
             elif text == r"\end{document}":
                 break
             elif text in _CLOSING or begun in _DISPLAYS:
@@ -127,41 +83,42 @@ class _Walk:
                 self._heading(text)
             elif text == r"\title":
                 stream.optional()
-                self.document.title = _words(stream.argument())
-            elif text in (r"\label", r"\cite", r"\citep", r"\citet", r"\ref", r"\eqref"):
+                self._title = _words(stream.argument())
+            elif text in _REFERENCES:
+                labels = text_of(stream.argument()).split(",")
+                self._parts.extend(Reference(label.strip()) for label in labels)
+            elif text in (r"\label", r"\cite", r"\citep", r"\citet"):
                 stream.argument()
             elif text in (PARAGRAPH, r"\item", r"\begin{document}"):
-                self._prose.append(BREAK)
+                self._blocks.append([])
                 self._in_caption = False
             elif text.startswith("\\"):
                 ended = (environment(token, "end") or "").rstrip("*")
                 self._floats = max(0, self._floats + (begun in _FLOATS) - (ended in _FLOATS))
                 self._numbering.command(text, stream)
-                self._prose.append(" ")
+                self._parts.append(" ")
             elif text not in "{}":
-                self._prose.append(" " if text == "~" else text)
-        self._end_prose()
-        return self.document
+                self._parts.append(" " if text == "~" else text)
+        blocks = (b if isinstance(b, Heading) else _paragraph(b) for b in self._blocks if b)
+        return Document(tuple(blocks), self._title)
+
+    @property
+    def _parts(self) -> list[Part]:
+        assert isinstance(self._blocks[-1], list)
+        return self._blocks[-1]
 
     def _annotate(self, token: Token) -> None:
         """One at the end of a formula's line speaks of that formula too."""
-        blocks = self.document.blocks
-        is_beside = blocks[-1:] == [self._last] and token.place == self._last_end
-        blocks.insert(len(blocks) - is_beside, Annotation(token.text, token.place))
-
-    def _end_prose(self) -> str:
-        prose = " ".join("".join(self._prose).split())
-        self._prose = [""]
-        if self._last:
-            self._last.after = prose
-        return prose
+        is_beside = self._last in self._parts and token.place == self._last_end
+        at = self._parts.index(self._last) if self._last and is_beside else len(self._parts)
+        self._parts.insert(at, Annotation(token.text, token.place))
 
     def _heading(self, command: str) -> None:
         if not self._stream.take("*"):
             self._numbering.step(command[1:])
         self._stream.optional()
-        self.document.blocks.append(Heading(_words(self._stream.argument()), _HEADINGS[command]))
-        self._prose.append(" § ")
+        self._blocks.append(Heading(_words(self._stream.argument()), _HEADINGS[command]))
+        self._blocks.append([])
 
     def _formula(self, opening: Token) -> None:
         name = environment(opening)
@@ -175,33 +132,43 @@ class _Walk:
         body, closed = self._body(closing)
         kind = "inline" if inline else name or "displaymath"
         aside = inline and (self._floats > 0 or self._in_caption)
-        formula = Formula(opening.place, kind.rstrip("*"), [], self._end_prose(), aside=aside)
-        formula.rows = self._rows(body, kind)
-        formula.flaw = "" if closed else "the formula is never closed"
+        rows = [
+            Row(tuple(r.tokens), tuple(r.labels), r.number, r.numbered)
+            for r in self._rows(body, kind)
+        ]
+        flaw = "" if closed else "the formula is never closed"
         if name == "numcases":
-            formula.flaw = formula.flaw or "the environment numcases is not read"
-        if closed and self._carries_on(formula):
-            assert self._last
-            moved = (
-                token._replace(row=len(self._last.rows) - 1) for token in formula.rows[0].tokens
-            )
-            last = self._last.rows[-1]
-            last.tokens += [Token("\\\\", formula.place, row=len(self._last.rows) - 1), *moved]
-            last.labels += formula.rows[0].labels
-            last.number = last.number or formula.rows[0].number
-            last.numbered |= formula.rows[0].numbered
+            flaw = flaw or "the environment numcases is not read"
+        formula = Formula(opening.place, kind.rstrip("*"), tuple(rows), aside, flaw)
+        if closed and self._last and self._carries_on(self._last, formula):
+            self._join(self._last, formula)
         elif not closed or any(text_of(row.tokens) for row in formula.rows):
-            self.document.blocks.append(formula)
+            self._parts.append(formula)
             self._last = formula
 
-    def _carries_on(self, formula: Formula) -> bool:
+    def _carries_on(self, last: Formula, formula: Formula) -> bool:
         """Whether a bracket that the last display left open goes on in this one."""
-        last = self._last
-        if not (last and last.displayed and formula.displayed and len(formula.rows) == 1):
+        if not (last.displayed and formula.displayed and len(formula.rows) == 1):
             return False
         ending, beginning = text_of(last.rows[-1].tokens), text_of(formula.rows[0].tokens)
-        adjacent = not formula.before.strip(BREAK)
-        return adjacent and ending.endswith(r"\right.") and beginning.startswith(r"\left.")
+        if not (ending.endswith(r"\right.") and beginning.startswith(r"\left.")):
+            return False
+        parts = [p for b in self._blocks[-4:] for p in (b if isinstance(b, list) else [b])]
+        return [p for p in parts if not isinstance(p, str) or p.strip()][-1:] == [last]
+
+    def _join(self, last: Formula, formula: Formula) -> None:
+        index, end, more = len(last.rows) - 1, last.rows[-1], formula.rows[0]
+        moved = (token._replace(row=index) for token in more.tokens)
+        row = Row(
+            (*end.tokens, Token("\\\\", formula.place, row=index), *moved),
+            end.labels + more.labels,
+            end.number or more.number,
+            end.numbered or more.numbered,
+        )
+        self._last = replace(last, rows=(*last.rows[:-1], row))
+        for block in self._blocks[-4:]:
+            if isinstance(block, list) and last in block:
+                block[block.index(last)] = self._last
 
     def _body(self, closing: str) -> tuple[list[Token], bool]:
         """A formula that is left open ends with its paragraph, so that the rest is still read."""
@@ -210,7 +177,7 @@ class _Walk:
         depth = 0
         for token in self._stream:
             if token.kind == "annotation":
-                self.document.blocks.append(Annotation(token.text, token.place))
+                self._parts.append(Annotation(token.text, token.place))
             elif token.text == closing and (depth <= 0 or closing != "$"):
                 self._last_end = token.place
                 return body, True
@@ -227,9 +194,9 @@ class _Walk:
                 body.append(token)
         return body, False
 
-    def _rows(self, body: list[Token], kind: str) -> list[Row]:
+    def _rows(self, body: list[Token], kind: str) -> list[_Row]:
         numbered = kind in _DISPLAYS - {"displaymath"}
-        rows = [Row(numbered=numbered)]
+        rows = [_Row(numbered=numbered)]
         stream = Stream(body)
         depth = 0
         for token in stream:
@@ -240,7 +207,7 @@ class _Walk:
                 _drop_row_spacing(stream)
             if token.text == "\\\\" and depth == 0 and kind.rstrip("*") in _ROW_NUMBERED:
                 self._number(row)
-                rows.append(Row(numbered=numbered))
+                rows.append(_Row(numbered=numbered))
             elif token.text == r"\label":
                 row.labels.append(text_of(stream.argument()))
             elif token.text == r"\quartolabel":
@@ -266,7 +233,7 @@ class _Walk:
         text = re.sub(r"\\(text|mathrm)\b|[\s{}()$~]", "", text)
         return "" if "\\" in text else text
 
-    def _number(self, row: Row) -> None:
+    def _number(self, row: _Row) -> None:
         typed = _TYPED_NUMBER.search(text_of(row.tokens))
         if typed and not row.numbered:
             while len(text_of(row.tokens)) > typed.start():
@@ -275,6 +242,14 @@ class _Walk:
         elif row.numbered and row.number is None:
             row.number = self._numbering.next_equation()
         row.number = row.number or None
+
+
+def _paragraph(parts: list[Part]) -> Paragraph:
+    merged: list[Part] = []
+    for is_text, group in groupby(parts, key=lambda part: isinstance(part, str)):
+        run = list(group)
+        merged += ["".join(map(str, run))] if is_text else run
+    return Paragraph(tuple(merged))
 
 
 def _opens_display(token: Token) -> bool:

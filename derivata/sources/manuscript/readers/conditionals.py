@@ -2,7 +2,7 @@
 
 import re
 
-from derivata.sources.manuscript.tokens import Stream, Token, text_of
+from derivata.sources.manuscript.readers.tokens import Stream, Token, text_of
 
 OPENING = re.compile(r"\\if(?!f$|thenelse|toggle|bool|def|str|blank)[a-zA-Z]*")
 _SETTING = re.compile(r"\\([a-zA-Z]+)(true|false)")

@@ -6,8 +6,8 @@ from bisect import bisect_right
 from markdown_it import MarkdownIt
 
 from derivata.errors import InputError, Place
-from derivata.sources.manuscript.folder import Folder
-from derivata.sources.manuscript.tokens import PARAGRAPH, Token, annotation, tokenise
+from derivata.sources.manuscript.readers.folder import Folder
+from derivata.sources.manuscript.readers.tokens import PARAGRAPH, Token, annotation, tokenise
 
 _FRONT_MATTER = re.compile(r"\A---[ \t]*\n.*?\n(---|\.\.\.)[ \t]*$", re.DOTALL | re.MULTILINE)
 _IN_PARAGRAPH = r"(?:(?!\n[ \t]*\n).)"

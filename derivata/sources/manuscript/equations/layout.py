@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from derivata.sources.manuscript.tokens import Stream, Token, Tokens, environment, text_of
+from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, environment, text_of
 
 LINE_BREAK = "\\\\"
 GAP = r"\quad"

@@ -3,7 +3,7 @@
 import re
 from string import ascii_lowercase
 
-from derivata.sources.manuscript.tokens import Stream, text_of
+from derivata.sources.manuscript.readers.tokens import Stream, text_of
 
 _BOOKS = {"book", "report", "scrbook", "scrreprt", "memoir"}
 _ARTICLES = {"article", "amsart", "scrartcl", "extarticle", "minimal", "standalone", "subfiles"}

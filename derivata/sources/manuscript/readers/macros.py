@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 
 from derivata.errors import InputError, Place
-from derivata.sources.manuscript.conditionals import Conditionals
-from derivata.sources.manuscript.folder import Folder
-from derivata.sources.manuscript.tokens import Stream, Token, Tokens, text_of, tokenise
+from derivata.sources.manuscript.readers.conditionals import Conditionals
+from derivata.sources.manuscript.readers.folder import Folder
+from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, text_of, tokenise
 
 MAX_DEPTH = 100
 MAX_TOKENS = 1_000_000  # That all expansions together may produce.

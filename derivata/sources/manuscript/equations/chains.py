@@ -6,10 +6,17 @@ from functools import cached_property
 from itertools import pairwise
 
 from derivata.errors import Place
-from derivata.sources.manuscript.document import Formula
-from derivata.sources.manuscript.layout import GAP, TEXT, lines_of, nesting, trimmed, with_depths
-from derivata.sources.manuscript.shorthand import written_out
-from derivata.sources.manuscript.tokens import Stream, Token, Tokens, environment, text_of
+from derivata.sources.manuscript.equations.layout import (
+    GAP,
+    TEXT,
+    lines_of,
+    nesting,
+    trimmed,
+    with_depths,
+)
+from derivata.sources.manuscript.equations.shorthand import written_out
+from derivata.sources.manuscript.readers.document import Formula
+from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, environment, text_of
 
 _SPELLINGS = {
     "=": r"=",
@@ -19,9 +26,14 @@ _SPELLINGS = {
     r"\le": r"\le \leq \leqslant \leqq ≤",
     r"\ge": r"\ge \geq \geqslant \geqq ≥",
     r"\ne": r"\ne \neq ≠",
-    r"\approx": r"\approx \simeq \sim \cong \doteq \propto \ll \gg \lesssim \gtrsim ≈ ∝ ≃ ≪ ≫",
+    r"\approx": r"\approx \simeq \cong \doteq \approxeq ≈ ≃",
+    r"\sim": r"\sim ∼",
+    r"\propto": r"\propto ∝",
+    r"\ll": r"\ll ≪",
+    r"\gg": r"\gg ≫",
+    r"\to": r"\to \rightarrow \longrightarrow →",
     r"\in": r"\in ∈",
-    "other": r"\to \rightarrow \longrightarrow \mapsto \subset \subseteq \notin \questeq →",
+    "other": r"\mapsto \subset \subseteq \notin \questeq \lesssim \gtrsim",
 }
 _RELATIONS = {word: sign for sign, words in _SPELLINGS.items() for word in words.split()}
 EQUALITIES = ("=", ":=")

@@ -11,7 +11,7 @@ _INFIX = {r"\over": "FRACTION", r"\choose": "BINOMIAL"}
 _TABLES = ("matrix", "pmatrix", "bmatrix", "Bmatrix", "vmatrix", "smallmatrix", "array")
 _CASES = ("cases", "dcases")
 _SEVERAL_ARGUMENTS = (
-    *("Min", "Max", "binomial", "polygamma", "piecewise"),
+    *("Min", "Max", "binomial", "polygamma", "atan2", "round", "piecewise"),
     *("diff", "sum", "product", "integrate", "limit"),
 )
 
@@ -87,7 +87,7 @@ def function(lexer: "Lexer", name: str, start: int, at: int, frame: "Frame") -> 
     scripts: dict[str, int] = {}
     while at < frame.stop and pieces[at].text in {"_", "^"} - set(scripts):
         scripts[pieces[at].text] = at
-        at = pieces.argument(at + 1)[2]
+        at = _script(lexer, at)[2]
         while pieces[at - 1].is_digit and pieces[at].is_digit and not pieces[at].gap:
             if pieces[pieces.run_end(at, frame.stop)].text != "(":
                 raise pieces.error("it is not clear where this script ends: add braces", at)
@@ -97,7 +97,7 @@ def function(lexer: "Lexer", name: str, start: int, at: int, frame: "Frame") -> 
         raise pieces.error(cause if name in ("Min", "Max") else "only log takes a base", start)
     for sign, type in (("_", "BASE"), ("^", "RAISED")):
         if sign in scripts:
-            first, last, _ = pieces.argument(scripts[sign] + 1)
+            first, last, _ = _script(lexer, scripts[sign])
             while pieces[last - 1].is_digit and pieces[last].is_digit and last < at:
                 last += 1
             lexer.emit(type, None, scripts[sign], scripts[sign] + 1)
@@ -121,6 +121,15 @@ def function(lexer: "Lexer", name: str, start: int, at: int, frame: "Frame") -> 
         lexer.lexemes[head].value += side
     lexer.group(bracket + 1, stop, context)
     return pieces.after(at)
+
+
+def _script(lexer: "Lexer", sign: int) -> tuple[int, int, int]:
+    """Start and stop of a function's script, and the index after it. sin^(2)(u) is plain text's."""
+    pieces = lexer.pieces
+    closing = pieces[sign + 1].partner
+    if pieces[sign + 1].text == "(" and pieces[closing + 1].text == "(":
+        return sign + 2, closing, closing + 1
+    return pieces.argument(sign + 1)
 
 
 def approach(lexer: "Lexer", stop: int) -> tuple[int, str]:

@@ -9,7 +9,14 @@ from derivata.notation import command_lexemes as commands
 from derivata.notation import number_lexemes as numbers
 from derivata.notation.names import is_label, leading_name, name_between, script_bounds
 from derivata.notation.scanner import CLOSERS, Pieces
-from derivata.notation.spelling import ACCENTS, FONTS, FUNCTIONS, GREEK, LATEX_FUNCTIONS
+from derivata.notation.spelling import (
+    ACCENTS,
+    FONTS,
+    FUNCTION_COMMANDS,
+    FUNCTIONS,
+    GREEK,
+    LATEX_FUNCTIONS,
+)
 from derivata.notation.vocabulary import Vocabulary, Word
 
 _SIGNS = {
@@ -156,7 +163,7 @@ class Lexer:
                 return after
         if text in CLOSERS and not self._is_braced_name(at, frame.stop):
             return self._bracket(at)
-        if piece.is_letter or piece.upright or text in LATEX_FUNCTIONS:
+        if piece.is_letter or piece.upright or text in FUNCTION_COMMANDS:
             if after := self._built_in(at, frame):
                 return after
         elif text not in GREEK | ACCENTS | FONTS | {"{"}:
@@ -194,7 +201,7 @@ class Lexer:
         pieces = self.pieces
         end = max(at + 1, pieces.run_end(at, frame.stop))
         word = pieces.joined(at, end)
-        if word in LATEX_FUNCTIONS:
+        if word in FUNCTION_COMMANDS:
             return commands.function(self, FUNCTIONS[word[1:]], at, end, frame)
         if word.lower() in _KEYWORDS and word not in self.vocabulary.names:
             is_membership = pieces[at].gap and self.follows_operand() and pieces[end].partner > 0
@@ -206,7 +213,10 @@ class Lexer:
             return 0
         if word in _CONSTANTS:
             return self.emit("CONSTANT", _CONSTANTS[word], at, end)
-        is_applied = self.bracket_at(end, frame.stop) is not None
+        # As in sech^2(u). Two letters may be a product: tr^2 (a + b).
+        is_raised = pieces[end].text == "^" and len(word) > 2
+        after = pieces.after(end + 1) if is_raised else end
+        is_applied = self.bracket_at(after, frame.stop) is not None
         is_product = not is_applied and len(word) == 2 and set(word) <= self.vocabulary.names
         if pieces[at].upright or is_applied or ("\\" + word in LATEX_FUNCTIONS and not is_product):
             return commands.function(self, FUNCTIONS[word], at, end, frame)

@@ -13,6 +13,7 @@ from derivata.errors import InputError
 from derivata.model.scope import Scope
 from derivata.notation import calculus, matrices
 from derivata.notation.arithmetic import Arithmetic, relation
+from derivata.notation.derived_functions import DERIVED, derived_value
 from derivata.notation.environment import Environment
 from derivata.notation.limits import Unreadable
 from derivata.notation.matrices import is_matrix
@@ -21,7 +22,7 @@ from derivata.notation.tree import BINDING, STATEMENTS, Node
 
 _CONSTANTS = {"e": sp.E, r"\pi": sp.pi}
 _FENCES = {"|": "Abs", r"\lvert": "Abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
-_ARITIES = {"log": (1, 2), "binomial": (2,), "polygamma": (2,)}
+_ARITIES = {"log": (1, 2), "binomial": (2,), "polygamma": (2,), "atan2": (2,), "round": (1, 2)}
 
 
 class Evaluator:
@@ -182,6 +183,8 @@ class Evaluator:
         if name == "log" and len(arguments) == 2:
             above, below = (arithmetic.call(sp.log, [argument]) for argument in arguments)
             return above * arithmetic.power(below, sp.S.NegativeOne)
+        if name in DERIVED:
+            return derived_value(name, arguments, arithmetic, self.remarks)
         if name not in vars(sp.functions):
             raise Unreadable(f"{name} needs its arguments in brackets")
         return arithmetic.call(getattr(sp.functions, name), arguments)

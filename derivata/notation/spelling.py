@@ -116,6 +116,7 @@ COMBINING_ACCENTS = {
     "\u20d7": r"\vec",
 }
 
+_CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 # Each built-in function under its usual name, which is SymPy's where SymPy has it.
 FUNCTIONS = _spellings(
     {
@@ -130,16 +131,22 @@ FUNCTIONS = _spellings(
         "piecewise": "piecewise Piecewise",
         "product": "product prod",
         "LambertW": "lambertw LambertW",
-        **{f"a{name}": f"a{name} arc{name}" for name in ("sin", "cos", "tan")},
-        **{f"a{name}h": f"a{name}h ar{name}h arc{name}h" for name in ("sin", "cos", "tan")},
+        "binomial": "binomial binom",
+        "atan2": "atan2 arctan2",
+        **{f"a{name}": f"a{name} arc{name}" for name in _CIRCULAR},
+        **{f"a{name}h": f"a{name}h ar{name}h arc{name}h" for name in _CIRCULAR},
     }
 ) | {
     name: name
     for name in (  # noqa: SIM905
         "sqrt cbrt exp log2 log10 sin cos tan cot sec csc sinh cosh tanh coth sech csch floor "
-        "factorial binomial erf erfc polygamma det diff sum integrate limit"
+        "factorial round erf erfc polygamma det diff sum integrate limit"
     ).split()
 }
 LATEX_FUNCTIONS = commands(
     "exp ln log sin cos tan cot sec csc arcsin arccos arctan sinh cosh tanh coth min max det"
+)
+# These are read too, though they are commands only with a package or a macro.
+FUNCTION_COMMANDS = LATEX_FUNCTIONS | commands(
+    "sech csch arccot arcsec arccsc arcsinh arccosh arctanh arsinh arcosh artanh"
 )

@@ -10,9 +10,14 @@ class Place:
     file: str = ""
     line: int | None = None
     column: int | None = None
+    cell: int | None = None  # In a notebook, where `line` still counts the lines of the file.
+    after: str = ""  # The words before a formula, in a format that has no lines.
 
     def __str__(self) -> str:
-        return ":".join(str(part) for part in (self.file, self.line, self.column) if part)
+        where = ":".join(str(part) for part in (self.file, self.line, self.column) if part)
+        if self.after:
+            return f'{self.file}, after "{self.after}"'
+        return f"{where} (cell {self.cell})" if self.cell else where
 
 
 class InputError(ValueError):

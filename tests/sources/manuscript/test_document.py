@@ -126,14 +126,18 @@ def test_a_finding_names_the_included_file(read):
 @pytest.mark.parametrize(
     ("text", "files", "cause"),
     [
-        (r"\def\a{\b}\def\b{\a} $\a$", {}, "recursive"),
-        (r"\newcommand{\a}[1]{\a{#1#1}} $\a{x}$", {}, "recursive"),
+        (r"\def\a{\b}\def\b{\a} \a", {}, "recursive"),
+        (r"\newcommand{\a}[1]{\a{#1#1}} \a{x}", {}, "recursive"),
         (r"\input{one}", {"one.tex": r"\input{paper}"}, "paper.tex -> one.tex -> paper.tex"),
         (r"\input{absent}", {}, "not in the folder"),
         (r"\input{../elsewhere}", {}, "outside the manuscript's folder"),
     ],
 )
-def test_refusals_name_place_and_cause(read, text, files, cause):
+def test_a_part_that_cannot_be_read_costs_only_that_part(read, text, files, cause):
+    paper = read(f"{text}\n\n\\[ {LINK} \\]", files=files)
+    assert [formula.status for formula in paper.displayed] == ["not checked", "checked"]
+    assert cause in paper.displayed[0].reason
+    # With nothing else to read, the manuscript is refused.
     with pytest.raises(InputError, match=cause) as refusal:
         read(text, files=files)
     assert refusal.value.place.line == 1

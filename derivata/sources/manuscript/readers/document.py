@@ -23,7 +23,9 @@ class Formula:
     """A display, or a piece of mathematics in the text. Two that are typed alike stay apart."""
 
     place: Place
-    environment: str  # "inline" for a formula in the text.
+    # "inline" for a formula in the text, and "unread" for a part of the manuscript, such as a
+    # missing include, whose formulas are unknown. That counts as one display, with a flaw.
+    environment: str
     rows: tuple[Row, ...]
     aside: bool = False  # In a caption, a table or a figure.
     flaw: str = ""  # Why it cannot be read at all.

@@ -71,6 +71,8 @@ class _Walk:
             text, begun = token.text, (environment(token) or "").rstrip("*")
             if token.kind == "annotation":
                 self._annotate(token)
+            elif token.kind == "unread":
+                self._parts.append(Formula(token.place, "unread", (Row(),), flaw=text))
             elif token.kind == "prose":
                 if not self._parts:
                     self._in_caption = bool(_CAPTION.match(text))
@@ -130,19 +132,21 @@ class _Walk:
         elif name and name.startswith(("alignat", "IEEEeqnarray", "numcases")):
             self._stream.argument()
         body, closed = self._body(closing)
+        unread = next((token.text for token in body if token.kind == "unread"), "")
+        body = [token for token in body if token.kind != "unread"]
         kind = "inline" if inline else name or "displaymath"
         aside = inline and (self._floats > 0 or self._in_caption)
         rows = [
             Row(tuple(r.tokens), tuple(r.labels), r.number, r.numbered)
             for r in self._rows(body, kind)
         ]
-        flaw = "" if closed else "the formula is never closed"
+        flaw = unread if closed else "the formula is never closed"
         if name == "numcases":
             flaw = flaw or "the environment numcases is not read"
         formula = Formula(opening.place, kind.rstrip("*"), tuple(rows), aside, flaw)
         if closed and self._last and self._carries_on(self._last, formula):
             self._join(self._last, formula)
-        elif not closed or any(text_of(row.tokens) for row in formula.rows):
+        elif flaw or any(text_of(row.tokens) for row in formula.rows):
             self._parts.append(formula)
             self._last = formula
 

@@ -71,9 +71,17 @@ class Expander:
             elif token.kind != "tex" or not text.startswith("\\"):
                 output.append(token)
             elif text in self._macros:
-                stream.push(self._call(token, stream))
+                try:
+                    stream.push(self._call(token, stream))
+                except InputError as error:
+                    self._macros[text] = Macro([token._replace(text=error.cause, kind="unread")])
+                    stream.drop(lambda rest: rest.depth > 0)
+                    output += self.unread(error, token)
             elif text in _INCLUDE:
-                output += self._include(token, stream)
+                try:
+                    output += self._include(token, stream)
+                except InputError as error:
+                    output += self.unread(error, token)
             elif text == r"\usepackage":
                 options, names = stream.optional() or [], stream.argument()
                 self._load_packages(token, text_of(names))
@@ -89,6 +97,14 @@ class Expander:
                     self._in_preamble = text == r"\documentclass"
                 output.append(token)
         return output
+
+    def unread(self, error: InputError, at: Token) -> list[Token]:
+        """Return what stands for a part that cannot be read. A preamble's gets only a note."""
+        cause = error.cause if error.place in (None, at.place) else str(error).split("\n")[0]
+        if self._in_preamble:
+            self.notes.append(f"{at.place}: {cause}.")
+            return []
+        return [Token(cause, at.place, "unread")]
 
     def in_annotation(self, text: str, place: Place) -> str:
         """Sheet statements with the manuscript's macros written out, each on its own line."""
@@ -140,6 +156,7 @@ class Expander:
                 break
         self._produced += len(result) + 1
         if call.depth > MAX_DEPTH or self._produced > MAX_TOKENS:
+            self._produced = min(self._produced, MAX_TOKENS * 9 // 10)  # For the other macros.
             raise InputError(
                 f"the macro {call.text} is recursive, or grows without bound: expansion stops at "
                 f"{MAX_DEPTH} levels or {MAX_TOKENS:,} tokens",
@@ -220,9 +237,6 @@ class Expander:
                 letters.append(letter)
             name = text_of(letters)
         path = self._folder.find(name, ".tex", token.place)
-        if path is None and self._in_preamble:
-            self.notes.append(f"{token.place}: {name} is not in the folder, and was not read.")
-            return []
         if path is None:
             raise InputError(f"the included file {name} is not in the folder", token.place)
         with self._folder.reading(path, token.place) as (text, file):

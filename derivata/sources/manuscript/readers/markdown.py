@@ -59,7 +59,10 @@ def tokenise_markdown(source: str, file: str, folder: Folder) -> list[Token]:
         if piece["comment"]:
             tokens += annotation(piece["comment"].rstrip("-"), here)
         elif piece["include"]:
-            tokens += _included(piece["include"].strip("\"'"), here, folder)
+            try:
+                tokens += _included(piece["include"].strip("\"'"), here, folder)
+            except InputError as error:
+                tokens.append(Token(error.cause, here, "unread"))
         elif piece["display"]:
             body = tex(re.sub(r"\n\s*?(?=\n)|\n>", "\n ", piece["display"]), start)
             label = rf"\quartolabel{{{piece['label']}}}" if piece["label"] else ""

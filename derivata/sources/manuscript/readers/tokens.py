@@ -24,7 +24,8 @@ class Token(NamedTuple):
     text: str
     place: Place
     # "prose" is a run of Markdown text, and "primitive" a command that no macro may replace.
-    kind: Literal["tex", "primitive", "prose", "annotation"] = "tex"
+    # "unread" stands for a part that could not be read, and its text says why.
+    kind: Literal["tex", "primitive", "prose", "annotation", "unread"] = "tex"
     depth: int = 0  # How many macro expansions it has been through.
     row: int = 0  # Its row in a displayed formula.
     noted: bool = False  # A sign with a note above it, or a part of a term that is struck out.
@@ -101,6 +102,11 @@ class Stream:
 
     def push(self, tokens: Tokens) -> None:
         self._stack.extend(reversed(tokens))
+
+    def drop(self, test: Callable[[Token], bool]) -> None:
+        """Discard the tokens at the front for as long as they pass the test."""
+        while self._stack and test(self._stack[-1]):
+            self._stack.pop()
 
     def peek(self) -> str:
         """The text of the next token that is no space."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from derivata.errors import InputError, Place
+from derivata.model.patches import patched
 
 if TYPE_CHECKING:
     from derivata.model.results import Results
@@ -24,6 +25,7 @@ class LeftOut(InputError):
         self.written = written
 
 
+@patched
 def generate(
     paper: "Paper", results: "Results | None", out: Path, targets: Iterable[str] = ("numpy",)
 ) -> list[Path]:

@@ -12,6 +12,7 @@ from derivata.codegen.python import runtime
 from derivata.codegen.python.printer import RESERVED, function_source
 from derivata.codegen.routines import Routine, routines_of
 from derivata.errors import InputError
+from derivata.model.patches import patched
 from derivata.paper import Paper
 
 _BACKENDS = ("auto", "numpy", "c")
@@ -24,6 +25,7 @@ class Functions:
         self._paper = paper
         self._backend = backend
 
+    @patched
     def __getattr__(self, name: str) -> Callable[..., Any]:
         if name.startswith("_"):
             raise AttributeError(name)
@@ -51,6 +53,7 @@ class Functions:
     def __repr__(self) -> str:
         return f"<{self._paper.name}, backend {self._backend}: {', '.join(self._routines())}>"
 
+    @patched
     def _routines(self) -> dict[str, Routine]:
         routines = routines_of(self._paper)
         names = identifiers([routine.name for routine in routines], RESERVED)

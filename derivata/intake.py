@@ -15,7 +15,13 @@ from derivata.errors import InputError, Place
 from derivata.model.scope import Reading, Scope, Variable
 
 FLOAT_DIGITS = 14
-_OWN_MODULES = (__name__, "derivata.paper", "derivata.theory", "contextlib")
+_OWN_MODULES = (
+    __name__,
+    "derivata.paper",
+    "derivata.theory",
+    "derivata.model.patches",
+    "contextlib",
+)
 
 
 def caller() -> Place:

@@ -45,6 +45,7 @@ from derivata.model.items import (
     System,
     Table,
 )
+from derivata.model.patches import patched_methods
 from derivata.model.scope import Function, Meaning, Quantity, Scope, Variable
 
 Statement: TypeAlias = str | Boolean
@@ -52,6 +53,7 @@ Meanings = str | Sequence[str]
 AnyClaim = TypeVar("AnyClaim", bound=Claim)
 
 
+@patched_methods
 class Paper:
     """Symbols, assumptions, quantities and claims, in the order in which a reader meets them.
 

@@ -11,6 +11,8 @@ import platformdirs
 
 import derivata
 
+_SEAL_BYTES = hashlib.sha256().digest_size
+
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Leave either the old file or the whole new one, and leave an equal file untouched."""
@@ -35,17 +37,25 @@ def cache_key(*parts: str) -> str:
 
 
 def recall(kind: str, key: str) -> bytes | None:
+    """Return what was stored under the key, or None if it is missing or damaged."""
     try:
-        return (cache_folder() / kind / key).read_bytes()
+        sealed = (cache_folder() / kind / key).read_bytes()
     except OSError:
         return None
+    content = sealed[:-_SEAL_BYTES]
+    return content if sealed[-_SEAL_BYTES:] == _seal(key, content) else None
 
 
 def remember(kind: str, key: str, content: bytes) -> None:
+    """Store the content, followed by a digest by which `recall` knows it to be whole."""
     try:
-        write_atomically(cache_folder() / kind / key, content)
+        write_atomically(cache_folder() / kind / key, content + _seal(key, content))
     except OSError:
         return  # A cache that cannot be written costs time, and nothing else.
+
+
+def _seal(key: str, content: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + content).digest()
 
 
 @cache

@@ -1,7 +1,6 @@
 """Compiling C source for this machine, and keeping the result."""
 
 import ctypes
-import hashlib
 import os
 import platform
 import shlex
@@ -59,8 +58,7 @@ def library(identity: str, source: Callable[[], str]) -> ctypes.CDLL:
         done = _run([*compiler.command, "unit.c", "-o", key, "-lm"], folder)
         if done.returncode or not built.is_file():
             raise NoCompiler(f"{compiler.command[0]} failed: {done.stderr.strip()[-400:]}")
-        content = built.read_bytes()
-        storage.remember("native", key, content + _seal(content))
+        storage.remember("native", key, built.read_bytes())
         for path in (kept, built):
             try:
                 return _load_whole(path) if path == kept else ctypes.CDLL(str(path))
@@ -83,15 +81,10 @@ def _driver(compiler: _Compiler) -> Any:
 
 
 def _load_whole(path: Path) -> ctypes.CDLL:
-    """Loading a library that was cut short would crash, so it must end in its own digest."""
-    content = path.read_bytes()
-    if content[-32:] != _seal(content[:-32]):
-        raise OSError(f"{path} is damaged")
+    """Loading a library that was cut short would crash, so the cache must vouch for it."""
+    if storage.recall("native", path.name) is None:
+        raise OSError(f"{path} is missing or damaged")
     return ctypes.CDLL(str(path))
-
-
-def _seal(content: bytes) -> bytes:
-    return hashlib.sha256(content).digest()
 
 
 def _compiler() -> _Compiler:

@@ -17,6 +17,7 @@ from derivata.checking.search.instances import general_assumptions
 from derivata.checking.search.replay import replay
 from derivata.checking.search.special_cases import counterexample_among_special_cases
 from derivata.checking.task import OutOfTime, Proof, Task, split_by_relevance, unknowns_in
+from derivata.model.patches import patched
 from derivata.model.scope import Function
 
 PROBES = 32
@@ -52,6 +53,7 @@ class Undecided:
 Decision = Proved | Refuted | Tested | Undecided
 
 
+@patched
 def decide(problem: Problem, seconds: float = float("inf"), *, brief: bool = False) -> Decision:
     """With `brief`, it gives up before the long search."""
     deadline = time.monotonic() + seconds * SHARE_FOR_PROOFS

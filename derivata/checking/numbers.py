@@ -10,13 +10,14 @@ from sympy import Expr
 from derivata.checking.evaluation import PRECISIONS, Evaluator, fraction
 from derivata.model.claims import FindingClaim, NumberClaim
 from derivata.model.enclosures import NoValue
+from derivata.model.patches import users_code
 from derivata.model.results import Correction, Formula, Result, Verdict
 
 COMPUTATION = "numerical computation"
 
 
 def judge_finding(claim: FindingClaim) -> Result:
-    finding = claim.compute()
+    finding = users_code(claim.compute)()
     verdict = Verdict.REPRODUCED if finding.holds else Verdict.REFUTED
     return Result(verdict=verdict, method=COMPUTATION, computed=finding.evidence)
 
@@ -31,7 +32,7 @@ def judge_number(claim: NumberClaim) -> Result:
         except NoValue:
             return Result(verdict=Verdict.UNDECIDED, reason="the value is not a real number")
     else:
-        estimate = claim.compute()
+        estimate = users_code(claim.compute)()
         if not (math.isfinite(estimate.value) and math.isfinite(estimate.error)):
             return Result(verdict=Verdict.UNDECIDED, reason="the computation gave no finite number")
         method, value, error = COMPUTATION, Fraction(estimate.value), abs(Fraction(estimate.error))

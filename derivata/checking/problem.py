@@ -33,6 +33,7 @@ from derivata.checking.segments import NOT_NUMBERS
 from derivata.checking.task import Session, Task, split_by_relevance, unknowns_in
 from derivata.model.definedness import BINDERS, conditions_of
 from derivata.model.functions import Unspecified, unspecified
+from derivata.model.patches import patched
 from derivata.model.scope import Function, Scope, Variable
 from derivata.notation.arithmetic import simplest
 
@@ -70,6 +71,7 @@ class Problem:
         return Task(self.hypotheses, self.goal, Session(self.functions, deadline), methods)
 
 
+@patched
 def pose(statement: Boolean, conditions: Sequence[Boolean], scope: Scope) -> Problem:
     if isinstance(statement, sp.Implies) and statement.args[1].has(*BINDERS):
         premise, conclusion = statement.args

@@ -12,6 +12,7 @@ from derivata.checking import evidence
 from derivata.checking.pool import judge_all
 from derivata.errors import InputError
 from derivata.model.claims import Claim, FormulaClaim
+from derivata.model.patches import patched
 from derivata.model.results import Correction, Formula, Result, Results, Verdict
 from derivata.paper import Paper
 
@@ -19,6 +20,7 @@ DEFAULT_TIMEOUT = 60.0
 _PASSING = (Verdict.PROVED, Verdict.TESTED, Verdict.REPRODUCED)
 
 
+@patched
 def check_paper(
     paper: Paper,
     *,

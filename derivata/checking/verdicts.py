@@ -14,6 +14,7 @@ from derivata.checking.problem import Problem, pose
 from derivata.checking.search.instances import reads_as_a_law
 from derivata.errors import NotConverged
 from derivata.model.claims import Claim, FindingClaim, FormulaClaim, NumberClaim, UncheckedClaim
+from derivata.model.patches import patched
 from derivata.model.results import Correction, Result, Verdict
 
 SHARE_FOR_CORRECTIONS = 0.9  # Of the time limit.
@@ -24,6 +25,7 @@ _AT_ONE_POINT = (
 Interim = Callable[[Result], None]
 
 
+@patched
 def judge(claim: Claim, seconds: float, so_far: Interim = lambda _: None) -> Result:
     """`so_far` is given each result that would stand if a limit cut the work short."""
     try:

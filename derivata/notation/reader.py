@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sympy import Basic, Symbol
 
 from derivata.errors import InputError
+from derivata.model.patches import patched
 from derivata.model.scope import Reading, Scope, Variable
 from derivata.notation.environment import Definition
 from derivata.notation.lexer import Lexeme, Lexer
@@ -64,6 +65,7 @@ def _reading(value: Basic, evaluator: Evaluator, remarks: list[str]) -> Reading:
     return Reading(value, needs, tuple(dict.fromkeys(remarks + evaluator.remarks)))
 
 
+@patched
 def read_expression(text: str, scope: Scope) -> Reading:
     """The number or matrix that the whole text stands for."""
     with _refusing(text):
@@ -72,6 +74,7 @@ def read_expression(text: str, scope: Scope) -> Reading:
         return _reading(evaluator.extended(tree), evaluator, remarks)
 
 
+@patched
 def read_statement(text: str, scope: Scope) -> Reading:
     """The relation, or logical compound of relations, that the whole text stands for."""
     with _refusing(text):
@@ -80,6 +83,7 @@ def read_statement(text: str, scope: Scope) -> Reading:
         return _reading(evaluator.statement(tree), evaluator, remarks)
 
 
+@patched
 def read_definition(name: str, parameters: tuple[str, ...], text: str, scope: Scope) -> Definition:
     """The quantity `name(parameters) = text`, which stays right outside its symbols' domains.
 

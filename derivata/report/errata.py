@@ -6,6 +6,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from derivata.model.claims import Claim
+from derivata.model.patches import patched
 from derivata.model.results import Results, Verdict
 from derivata.model.scope import Meaning
 from derivata.paper import Paper
@@ -37,6 +38,7 @@ _FOR_MATHJAX = {
 }
 
 
+@patched
 def write_errata(checked: Sequence[tuple[Paper, Results]], out: Path) -> Path:
     """Write ERRATA.md into `out`, the folder that holds the papers' reports."""
     path = Path(out) / "ERRATA.md"

@@ -14,6 +14,7 @@ from pathlib import Path
 from derivata import storage
 from derivata.errors import InputError, Place
 from derivata.model.items import Figure
+from derivata.model.patches import users_code
 from derivata.paper import Paper
 from derivata.report.document import SIGNATURE
 
@@ -83,7 +84,7 @@ def _draw(figure: Figure) -> bytes:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # It is drawn as a visible box.
         canvas = matplotlib.figure.Figure(figsize=figure.size, layout="constrained")
-        figure.draw(canvas)
+        users_code(figure.draw)(canvas)
         unstamped = {"Creator": SIGNATURE, "Producer": None, "CreationDate": None}
         canvas.savefig(content, format="pdf", metadata=unstamped)
     return content.getvalue()

@@ -8,6 +8,7 @@ from derivata import storage
 from derivata.errors import InputError
 from derivata.model.claims import Claim, FormulaClaim, NumberClaim
 from derivata.model.items import Cell, Table
+from derivata.model.patches import users_code
 from derivata.model.results import Result, Verdict
 from derivata.paper import Paper
 from derivata.report.claims import verdict_word
@@ -33,7 +34,8 @@ def rows_of(paper: Paper, table: Table) -> Rows:
         ]
     failure = f"the table {table.caption[:60]!r} could not be made"
     with blamed_on(failure, table.rows):
-        rows = [[c if isinstance(c, Claim) else str(c) for c in row] for row in table.rows()]
+        cells = users_code(table.rows)()
+        rows = [[c if isinstance(c, Claim) else str(c) for c in row] for row in cells]
     columns = len(table.header) or max(map(len, rows), default=0)
     for place, row in enumerate(rows, 1):
         if len(row) != columns:

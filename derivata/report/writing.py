@@ -8,6 +8,7 @@ from pathlib import Path
 
 from derivata import storage
 from derivata.errors import InputError, Place
+from derivata.model.patches import patched
 from derivata.model.results import Results
 from derivata.paper import Paper
 from derivata.report.composing import composed
@@ -23,6 +24,7 @@ from derivata.report.typst.source import typst_source
 ENGINES = ("auto", "latex", "typst")
 
 
+@patched
 def write_report(paper: Paper, results: Results, out: Path, engine: str = "auto") -> list[Path]:
     """Write NAME.tex, NAME.pdf and the figures into `out`, and return their paths."""
     if engine not in ENGINES:

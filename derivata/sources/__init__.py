@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from derivata.errors import InputError, Place
+from derivata.model.patches import patched
 
 if TYPE_CHECKING:
     from derivata.paper import Paper
@@ -16,6 +17,7 @@ MANUSCRIPTS = (".tex", ".md", ".qmd")
 _KINDS = "a sheet (.txt), a manuscript (.tex, .md, .qmd) or a Python file (.py)"
 
 
+@patched
 def load_source(source: str | os.PathLike[str], *, annotations: Path | None = None) -> "Paper":
     """`annotations` is a side file of sheet statements, for a manuscript."""
     path, place = Path(source), Place(os.fspath(source))

@@ -6,6 +6,7 @@ import traceback
 from pathlib import Path
 
 from derivata.errors import InputError, Place
+from derivata.model.patches import users_code
 from derivata.paper import Paper
 
 
@@ -16,7 +17,7 @@ def load_python(path: Path) -> Paper:
     known = set(sys.modules)
     sys.path.insert(0, folder)
     try:
-        names = runpy.run_path(str(path), run_name="derivata_source")
+        names = users_code(runpy.run_path)(str(path), run_name="derivata_source")
     except InputError as error:
         if error.place is None or error.place.file in ("", path.name):
             error.place = _place_of(error, path)

@@ -8,11 +8,13 @@ from sympy.core.function import AppliedUndef
 
 from derivata.errors import InputError
 from derivata.intake import exact
+from derivata.model.patches import patched
 from derivata.theory.dynamics import states_and_field
 
 __all__ = ["first_integral", "linear_arc"]
 
 
+@patched
 def linear_arc(
     rates: Mapping[Symbol, Expr],
     start: Mapping[Symbol, Expr],
@@ -43,6 +45,7 @@ def linear_arc(
     return {state: solved[state] for state in rates}
 
 
+@patched
 def first_integral(rates: Mapping[Symbol, Expr]) -> Expr:
     """A function that is constant along the solutions of a planar system.
 

@@ -13,6 +13,7 @@ from sympy.logic.boolalg import Boolean
 
 from derivata.errors import InputError
 from derivata.intake import exact
+from derivata.model.patches import patched, patched_methods
 
 __all__ = ["ControlProblem", "Player", "SingularArc", "SingularCostates", "poisson_bracket"]
 
@@ -53,6 +54,7 @@ class SingularCostates:
     determinant: Expr
 
 
+@patched
 def poisson_bracket(
     first: Expr, second: Expr, states: Sequence[Symbol], costates: Sequence[Symbol]
 ) -> Expr:
@@ -64,6 +66,7 @@ def poisson_bracket(
     return sp.Add(*(f.diff(x) * g.diff(p) - f.diff(p) * g.diff(x) for x, p in pairs))
 
 
+@patched_methods
 class ControlProblem:
     """The equations `rates`, {state: rate} in forward time, steered by one player or several.
 

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from derivata.errors import InputError
 from derivata.intake import caller, exact
+from derivata.model.patches import patched
 from derivata.theory.arguments import by_symbol, expression, listed, symbols
 from derivata.theory.elimination import solutions
 
@@ -28,6 +29,7 @@ Rates = Mapping[Symbol, Expr]
 Point = Mapping[Symbol, Expr]
 
 
+@patched
 def equilibria(rates: Rates) -> list[dict[Symbol, Expr]]:
     """The rest points that have a closed form, less those that a state's sign excludes.
 
@@ -45,6 +47,7 @@ def equilibria(rates: Rates) -> list[dict[Symbol, Expr]]:
         ) from None
 
 
+@patched
 def jacobian(rates: Rates, at: Point | None = None) -> ImmutableMatrix:
     """Entry (i, j) is the derivative of rate i by state j, with the values in `at` put in."""
     states, field = states_and_field(rates)
@@ -52,6 +55,7 @@ def jacobian(rates: Rates, at: Point | None = None) -> ImmutableMatrix:
     return field.jacobian(states).subs(values, simultaneous=True)
 
 
+@patched
 def characteristic_coefficients(matrix: ImmutableMatrix) -> tuple[Expr, ...]:
     """(a_1, ..., a_n) in det(z I - matrix) = z^n + a_1 z^(n-1) + ... + a_n, not expanded."""
     if isinstance(matrix, list | tuple | np.ndarray):
@@ -69,12 +73,14 @@ def characteristic_coefficients(matrix: ImmutableMatrix) -> tuple[Expr, ...]:
     return tuple((-1) ** size * principal_minors(size) for size in range(1, matrix.rows + 1))
 
 
+@patched
 def routh_hurwitz(matrix: ImmutableMatrix) -> Boolean:
     """The condition that every eigenvalue has a negative real part."""
     coefficients = characteristic_coefficients(matrix)
     return sp.And(*(value > 0 for value in (*hurwitz_minors(coefficients), coefficients[-1])))
 
 
+@patched
 def hopf_condition(matrix: ImmutableMatrix) -> Boolean:
     """The condition that one pair of eigenvalues is ±iω, ω > 0, and the others decay.
 
@@ -91,6 +97,7 @@ def hopf_condition(matrix: ImmutableMatrix) -> Boolean:
     )
 
 
+@patched
 def dulac_divergence(rates: Rates, multiplier: Expr = sp.S.One) -> Expr:
     """The divergence of a planar field times `multiplier`.
 
@@ -103,6 +110,7 @@ def dulac_divergence(rates: Rates, multiplier: Expr = sp.S.One) -> Expr:
     return scaled[0].diff(states[0]) + scaled[1].diff(states[1])
 
 
+@patched
 def replicator_dynamics(shares: Sequence[Symbol], payoffs: Sequence[Expr]) -> dict[Symbol, Expr]:
     """Each share grows at the excess of its payoff over the mean.
 
@@ -122,6 +130,7 @@ def replicator_dynamics(shares: Sequence[Symbol], payoffs: Sequence[Expr]) -> di
     return {share: share * (payoff - mean) for share, payoff in zip(shares, payoffs, strict=False)}
 
 
+@patched
 def gradient_dynamics(payoff: Expr, speeds: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
     """Each trait climbs the payoff at its own speed, such as p(1 - p) for a probability."""
     traits, factors = states_and_field(speeds)

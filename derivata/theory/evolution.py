@@ -7,6 +7,7 @@ from sympy import Expr, Symbol
 
 from derivata.errors import InputError
 from derivata.intake import caller, exact
+from derivata.model.patches import patched
 from derivata.theory.arguments import by_symbol, expression, symbol
 from derivata.theory.factoring import coefficients, factored, factors_of
 from derivata.theory.roots import quadratic_root
@@ -23,6 +24,7 @@ __all__ = [
 ]
 
 
+@patched
 def fast_equilibrium(rate: Expr, variable: Symbol) -> Expr:
     """Where a fast variable settles: the one root of its rate that is not known to repel.
 
@@ -41,6 +43,7 @@ def fast_equilibrium(rate: Expr, variable: Symbol) -> Expr:
     return only(attracting, f"equilibrium of {variable} that may attract")
 
 
+@patched
 def eliminate_fast(value: Expr, rates: Mapping[Symbol, Expr]) -> Expr:
     """The value with each fast variable at its equilibrium."""
     rates = by_symbol(rates, "the fast rates")
@@ -51,16 +54,19 @@ def eliminate_fast(value: Expr, rates: Mapping[Symbol, Expr]) -> Expr:
     return exact(value).subs(settled)
 
 
+@patched
 def selection_gradient(fitness: Expr, mutant: Symbol, resident: Symbol) -> Expr:
     """The slope of fitness in the mutant's trait, at the resident's. The trait moves up it."""
     return _checked(fitness, mutant, resident).diff(mutant).subs(mutant, resident)
 
 
+@patched
 def singular_strategy(fitness: Expr, mutant: Symbol, resident: Symbol) -> Expr:
     """The one trait at which the selection gradient can vanish."""
     return unique_root(selection_gradient(fitness, mutant, resident), resident)
 
 
+@patched
 def ess_test(fitness: Expr, mutant: Symbol, resident: Symbol, singular: Expr) -> Expr:
     """Negative if no nearby mutant invades the singular strategy, positive if all do.
 
@@ -72,6 +78,7 @@ def ess_test(fitness: Expr, mutant: Symbol, resident: Symbol, singular: Expr) ->
     )
 
 
+@patched
 def convergence_test(fitness: Expr, mutant: Symbol, resident: Symbol, singular: Expr) -> Expr:
     """Negative if nearby residents evolve towards the singular strategy, positive if away."""
     return (
@@ -81,6 +88,7 @@ def convergence_test(fitness: Expr, mutant: Symbol, resident: Symbol, singular: 
     )
 
 
+@patched
 def invasion_advantage(fitness: Expr, mutant: Symbol, resident: Symbol, strategy: Expr) -> Expr:
     """How much better `strategy` does among the residents than they do themselves.
 

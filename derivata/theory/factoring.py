@@ -9,6 +9,7 @@ from flint import fmpz_mpoly_ctx
 from sympy import Expr, Symbol
 
 from derivata.intake import exact
+from derivata.model.patches import patched
 
 __all__ = ["factored"]
 
@@ -16,6 +17,7 @@ Polynomial = Any  # FLINT's fmpz_mpoly.
 _MOST_TERMS_TO_GROUP = 60
 
 
+@patched
 def factored(expression: Expr) -> Expr:
     """The expression as one fraction in lowest terms, with its long factors grouped.
 

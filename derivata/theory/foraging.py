@@ -8,6 +8,7 @@ from sympy import Expr, Symbol
 
 from derivata.errors import InputError
 from derivata.intake import caller
+from derivata.model.patches import patched
 from derivata.theory.arguments import expression, listed
 from derivata.theory.solving import factored, unique_root, unique_solution
 
@@ -20,6 +21,7 @@ __all__ = [
 ]
 
 
+@patched
 def intake_rate(
     energies: Sequence[Expr],
     handling_times: Sequence[Expr],
@@ -32,6 +34,7 @@ def intake_rate(
     return gain / (1 + sum(handling * met * attacked for _, handling, met, attacked in prey))
 
 
+@patched
 def diet_rule(
     energies: Sequence[Expr], handling_times: Sequence[Expr], encounter_rates: Sequence[Expr]
 ) -> tuple[Expr, ...]:
@@ -49,6 +52,7 @@ def diet_rule(
     return tuple(preferences)
 
 
+@patched
 def equal_payoff_shares(payoffs: Sequence[Expr], shares: Sequence[Symbol]) -> tuple[Expr, ...]:
     """The shares of the population, summing to 1, at which all patches pay the same."""
     values = [payoff for payoff, _ in _rows("patch", payoffs, shares)]
@@ -56,6 +60,7 @@ def equal_payoff_shares(payoffs: Sequence[Expr], shares: Sequence[Symbol]) -> tu
     return tuple(unique_solution(equations, shares).values())
 
 
+@patched
 def occupation_thresholds(
     payoffs: Sequence[Expr], shares: Sequence[Symbol], total: Symbol
 ) -> tuple[Expr, ...]:
@@ -86,6 +91,7 @@ def occupation_thresholds(
     )
 
 
+@patched
 def ideal_free_distribution(
     payoffs: Sequence[Expr], shares: Sequence[Symbol], total: Symbol
 ) -> tuple[Expr, ...]:

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr, ImmutableMatrix, Symbol
 
 from derivata.errors import InputError
+from derivata.model.patches import patched
 from derivata.theory.arguments import by_symbol
 from derivata.theory.dynamics import (
     Point,
@@ -21,6 +22,7 @@ from derivata.theory.factoring import factored
 __all__ = ["first_lyapunov_coefficient"]
 
 
+@patched
 def first_lyapunov_coefficient(rates: Rates, at: Point) -> Expr:
     """l_1 at a Hopf point: negative if it is supercritical, and positive if subcritical.
 

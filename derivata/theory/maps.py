@@ -7,6 +7,7 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derivata.intake import exact
+from derivata.model.patches import patched
 from derivata.theory.dynamics import (
     characteristic_coefficients,
     determinant,
@@ -17,17 +18,20 @@ from derivata.theory.dynamics import (
 __all__ = ["fixed_points", "jury_conditions", "jury_margins"]
 
 
+@patched
 def fixed_points(step: Mapping[Symbol, Expr]) -> list[dict[Symbol, Expr]]:
     """The points that the map leaves in place, as far as `equilibria` finds them."""
     states, images = states_and_field(step)
     return equilibria({state: image - state for state, image in zip(states, images, strict=True)})
 
 
+@patched
 def jury_conditions(matrix: ImmutableMatrix) -> Boolean:
     """The condition that every eigenvalue of a real matrix lies inside the unit circle."""
     return sp.And(*(margin > 0 for margin in jury_margins(matrix)))
 
 
+@patched
 def jury_margins(matrix: ImmutableMatrix) -> tuple[Expr, ...]:
     """Quantities that are all positive exactly when every eigenvalue is inside the unit circle.
 

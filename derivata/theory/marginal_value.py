@@ -10,12 +10,14 @@ from sympy import Expr, Symbol
 
 from derivata.errors import InputError
 from derivata.intake import exact
+from derivata.model.patches import patched
 from derivata.theory.arguments import listed
 from derivata.theory.dynamics import states_and_field
 
 __all__ = ["marginal_value_conditions", "patch_intake_rate"]
 
 
+@patched
 def patch_intake_rate(
     gains: Mapping[Symbol, Expr],
     travel_time: Expr,
@@ -36,6 +38,7 @@ def patch_intake_rate(
     return (chances.dot(amounts) - exact(travel_cost)) / (exact(travel_time) + chances.dot(times))
 
 
+@patched
 def marginal_value_conditions(gains: Mapping[Symbol, Expr], rate: Expr) -> dict[Symbol, sp.Eq]:
     """For each residence time, the equation: marginal gain = long-term `rate`.
 

@@ -10,6 +10,7 @@ from sympy import Basic, Expr, Symbol
 
 from derivata.errors import InputError
 from derivata.intake import caller, exact
+from derivata.model.patches import patched
 from derivata.theory.arguments import listed, symbol, symbols
 from derivata.theory.elimination import solutions
 from derivata.theory.factoring import factored
@@ -18,6 +19,7 @@ from derivata.theory.roots import candidates
 __all__ = ["factored", "implicit_derivative", "roots", "unique_root", "unique_solution"]
 
 
+@patched
 def roots(equation: Basic, unknown: Symbol) -> list[Expr]:
     """What the unknown can be, for parameters in general position.
 
@@ -27,11 +29,13 @@ def roots(equation: Basic, unknown: Symbol) -> list[Expr]:
     return candidates(_residual(equation), symbol(unknown, "the unknown"))
 
 
+@patched
 def unique_root(equation: Basic, unknown: Symbol) -> Expr:
     """The one value that `roots` finds. None, or several, is an error that lists them."""
     return only(roots(equation, unknown), f"root in {unknown}")
 
 
+@patched
 def unique_solution(equations: Sequence[Basic], unknowns: Sequence[Symbol]) -> dict[Symbol, Expr]:
     """The one solution of a system that the unknowns' declared signs allow."""
     unknowns = symbols(unknowns, "the unknowns")
@@ -43,6 +47,7 @@ def unique_solution(equations: Sequence[Basic], unknowns: Sequence[Symbol]) -> d
     return dict(zip(unknowns, only(values, f"solution in {names}"), strict=True))
 
 
+@patched
 def implicit_derivative(equation: Basic, dependent: Symbol, independent: Symbol) -> Expr:
     """The derivative of `dependent` along the curve on which the equation holds."""
     residual = _residual(equation)

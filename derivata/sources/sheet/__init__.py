@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from derivata.model.patches import patched
 from derivata.paper import Paper
 from derivata.sources.decoding import read_text
 from derivata.sources.sheet.building import Builder
@@ -12,6 +13,7 @@ def load_sheet(path: Path) -> Paper:
     return read_sheet(read_text(path), path.stem, str(path))
 
 
+@patched
 def read_sheet(text: str, name: str = "sheet", file: str = "sheet.txt") -> Paper:
     statements = statements_of(text, file)
     builder = Builder(Paper(name), statements)

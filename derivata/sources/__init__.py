@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from derivata.paper import Paper
 
 BUNDLED = ("krivan2010", "cressman_garay2011", "garay2015", "green1990", "stankova2013")
-MANUSCRIPTS = (".tex", ".md", ".qmd")
+MANUSCRIPTS = (".tex", ".md", ".qmd", ".rmd", ".ipynb")
 _KINDS = "a sheet (.txt), a manuscript (.tex, .md, .qmd) or a Python file (.py)"
 
 

@@ -25,8 +25,10 @@ from derivata.checking.logic import (
 )
 from derivata.checking.task import Task, linear_root
 from derivata.model.definedness import BINDERS
+from derivata.model.implicit import Implicit
 
-_JUMPING = (sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.binomial, *BINDERS)
+_STEPS = (sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.binomial)
+_JUMPING = (*_STEPS, *BINDERS, Implicit)  # The least root jumps where a lower one appears.
 _KINKED = (sp.Abs, sp.Min, sp.Max)
 NOT_NUMBERS = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I, sp.AccumBounds)
 

@@ -4,6 +4,8 @@ import sympy as sp
 from sympy import Basic, Expr
 from sympy.logic.boolalg import Boolean
 
+from derivata.model.implicit import Implicit, Root
+
 BINDERS = (sp.Sum, sp.Product, sp.Integral, sp.Limit)
 
 
@@ -70,6 +72,11 @@ def _collect(node: Basic, found: dict[Boolean, None], seen: set[Basic]) -> None:
         bound = {node.args[1]} if isinstance(node, sp.Limit) else set(node.variables)
         inner = (need for part in node.args for need in conditions_of(part))
         found.update(dict.fromkeys(need for need in inner if not need.free_symbols & bound))
+        return
+    if isinstance(node, Implicit):
+        inner = (need for part in node.args for need in conditions_of(part))
+        found.update(dict.fromkeys(n for n in inner if node.variable not in n.free_symbols))
+        found.update(dict.fromkeys(node.existence() if isinstance(node, Root) else ()))
         return
     if isinstance(node, sp.Piecewise):
         found.update(dict.fromkeys(_piecewise_conditions(node)))

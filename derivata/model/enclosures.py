@@ -7,6 +7,9 @@ import sympy as sp
 from flint import arb, ctx, fmpq, fmpz_poly
 from sympy import Expr, Symbol
 
+from derivata.model.implicit import Implicit, Root
+from derivata.model.implicit_values import first_zero, polynomial_zeros
+
 Number = Any  # fmpq or arb
 LARGEST_EXACT_BITS = 200_000
 LONGEST_SUM = 2000
@@ -45,6 +48,18 @@ def approximate(constant: Expr, digits: int) -> Expr:
             if root.is_real
         }
     return constant.xreplace(roots).evalf(digits)
+
+
+def evaluated(constant: Implicit, bits: int) -> Expr | None:
+    """Return an implicit constant as a float of this precision, or NaN if it has no value."""
+    if constant.atoms(sp.core.function.AppliedUndef):
+        return None
+    exact = constant.xreplace({each: sp.Rational(each) for each in constant.atoms(sp.Float)})
+    try:
+        with ctx.workprec(2 * bits + 64):
+            return sp.Float(arb(Enclosures({})(exact)).str(bits, radius=False), precision=bits)
+    except NoValue:
+        return sp.nan
 
 
 class Enclosures:
@@ -91,6 +106,8 @@ class Enclosures:
             roots = real_roots(fmpz_poly(coefficients))
             if node.index < len(roots):
                 return roots[node.index]
+        if isinstance(node, Implicit):
+            return self._implicit(node)
         if node in _CONSTANTS:
             return _CONSTANTS[node]()
         if node.func in _BALL_METHODS and len(node.args) == 1:
@@ -101,6 +118,33 @@ class Enclosures:
 
     def _branch(self, cases: sp.Piecewise) -> Number:
         raise NoValue  # It takes a judge of statements to choose one.
+
+    def _implicit(self, node: Implicit) -> Number:
+        low, high = (None if end.is_infinite else self(end) for end in (node.low, node.high))
+
+        def residual(point: Number) -> Number | None:
+            try:
+                return type(self)({**self._values, node.variable: point})(node.residual)
+            except NoValue:
+                return None
+
+        if node.coefficients:
+            zeros = polynomial_zeros([self(each) for each in node.coefficients])
+            if zeros is None:
+                raise NoValue
+            zeros = [zero for zero in zeros if low is None or _sign(zero - low) > 0]
+            zeros = [zero for zero in zeros if high is None or _sign(high - zero) > 0]
+        else:
+            steps = node.atoms(sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
+            if any(step.has(node.variable) for step in steps):
+                raise NoValue
+            zeros = [first_zero(residual, low, high)]
+            if zeros[0] is None:
+                raise NoValue  # A scan that finds no zero does not show that there is none.
+        value = node.among(zeros) if isinstance(node, Root) else fmpq(len(zeros))
+        if value is None:
+            raise NoValue
+        return value
 
     def _finite_series(self, series: sp.Sum | sp.Product) -> Number:
         *inner, (index, first, last) = series.limits

@@ -48,7 +48,10 @@ class Export:
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """Differential equations, generated as `name_rhs` and `name_jacobian` of (t, state, ...)."""
+    """Differential equations, generated as `name_rhs` and `name_jacobian` of (t, state, ...).
+
+    If it is `discrete` it is a map: `rates` are the next values, and `name_step` gives them.
+    """
 
     name: str
     states: tuple[Symbol, ...]
@@ -59,6 +62,9 @@ class System:
     about: str = ""
     equation: str | None = None
     place: Place = field(default_factory=Place)
+    discrete: bool = False
+    # Each right side as it was given, and the scope that they were read in.
+    written: tuple[tuple[str, ...], Scope] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

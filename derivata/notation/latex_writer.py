@@ -61,7 +61,8 @@ class _LatexWriter(Writer):
     def __init__(self) -> None:
         self.relations = {"==": "=", **RELATIONS}
         root = r"\left(\text{{the root }} {value} \text{{ of }} {polynomial}\right)"
-        self.connectives = {**CONNECTIVES, "root": root}
+        implicit = r"\left(\text{{{} }} {} \in {} \text{{ of }} {}\right)"
+        self.connectives = {**CONNECTIVES, "root": root, "implicit": implicit}
         self.constants = {
             sp.pi: r"\pi",
             sp.E: r"\mathrm{e}",

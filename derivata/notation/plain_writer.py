@@ -27,6 +27,7 @@ class _PlainWriter(Writer):
             "Implies": "implies",
             "Equivalent": "iff",
             "root": "(the root {value} of {polynomial})",
+            "implicit": "({} {} in {} of {})",
         }
         self.constants = {
             sp.pi: "pi",

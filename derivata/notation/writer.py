@@ -9,6 +9,7 @@ from sympy.logic.boolalg import ITE, Boolean, BooleanAtom
 from derivata.model.definedness import BINDERS
 from derivata.model.enclosures import approximate
 from derivata.model.functions import Unspecified
+from derivata.model.implicit import Implicit, Root
 
 _CONNECTIVES = (sp.And, sp.Or, sp.Implies, sp.Equivalent)
 
@@ -64,6 +65,8 @@ class Writer(ABC):
             return self.binder(value)
         if isinstance(value, sp.CRootOf):
             return self.root_of(value)
+        if isinstance(value, Implicit):
+            return self.implicit(value)
         if isinstance(value, sp.Function | sp.Min | sp.Max):
             return self.function(value)
         if isinstance(value, sp.Tuple):
@@ -139,6 +142,20 @@ class Writer(ABC):
             few = len(orders) == 1 and orders[0] <= 3
             name += "'" * orders[0] if few else f"^{{({','.join(map(str, orders))})}}"
         return name + self.arguments(call.args)
+
+    def implicit(self, value: Implicit) -> str:
+        """Return words for a root that has no closed form, or for the number of such roots."""
+        taken = {symbol.name for symbol in value.free_symbols}
+        letter = next((each for each in "zwuvs" if each not in taken), r"\zeta")
+        unknown = sp.Symbol(letter, real=True)
+        which = "the number of roots"
+        if isinstance(value, Root):
+            words = {0: "the root", 1: "the least root", -1: "the greatest root"}
+            end = "least" if value.rank > 0 else "greatest"
+            which = words.get(value.rank, f"root {abs(value.rank)} from the {end}")
+        equation = f"{self.write(value.at(unknown))} = 0"
+        within = self.arguments((value.low, value.high))
+        return self.connectives["implicit"].format(which, letter, within, equation)
 
     def root_of(self, root: sp.CRootOf) -> str:
         polynomial = self.write(root.poly.as_expr(sp.Symbol("z")))

@@ -20,6 +20,7 @@ from derivata.checking.logic import (
     some_of,
 )
 from derivata.model.enclosures import NoValue
+from derivata.model.implicit import Root
 
 ODD_AND_RISING = (sp.atan, sp.erf, sp.asin, sp.sign)
 
@@ -62,10 +63,26 @@ def axioms_of(generator: Generator, kernels: Kernels) -> Iterator[Logic]:
         coefficients = reversed(generator.expression.poly.all_coeffs())
         terms = (value**power * int(c) for power, c in enumerate(coefficients))
         yield Atom(sum(terms, kernels.ring.constant(0)), ZERO)
+    elif isinstance(generator.expression, Root):
+        yield from _axioms_of_root(generator.expression, kernels)
     if head in ODD_AND_RISING:
         yield same_sign(value, argument)
     if not algebraic and not generator.expression.free_symbols:
         yield from _bounds_of_constant(generator)
+
+
+def _axioms_of_root(root: Root, kernels: Kernels) -> Iterator[Logic]:
+    for end, side in ((root.low, POSITIVE), (root.high, NEGATIVE)):
+        if not end.is_infinite:
+            yield Atom(kernels(root - end), side)
+    yield Atom(kernels(root.at(root)), ZERO)
+    terms = root.coefficients
+    if terms and abs(root.rank) == 1:
+        # From the outermost zero to the end of the interval, a polynomial keeps one sign.
+        end = root.low if root.rank > 0 else root.high
+        outside = terms[0] * sp.sign(end) ** (len(terms) - 1) if end.is_infinite else root.at(end)
+        slope = sum(n * term * root ** (n - 1) for n, term in enumerate(reversed(terms)) if n)
+        yield Atom(kernels(root.rank * outside * slope), NONPOSITIVE)
 
 
 def _bounds_of_constant(generator: Generator) -> Iterator[Logic]:

@@ -34,6 +34,7 @@ from derivata.checking.logic import (
     product_signs,
     symbols_in,
 )
+from derivata.model.implicit import Root
 
 SPARE_GENERATORS = 56
 
@@ -73,7 +74,8 @@ class Facts:
         self.axioms[generator.index] += axioms_of(generator, self.kernels)
         value = generator.ratio
         for axiom in self.axioms[generator.index]:
-            if isinstance(axiom, Atom) and axiom.signs != ZERO:
+            is_implicit = isinstance(generator.expression, Root)  # No relation reduces its powers.
+            if isinstance(axiom, Atom) and (axiom.signs != ZERO or is_implicit):
                 self._state(axiom)
         if generator.head is sp.exp:
             self._state_axiom(generator, Atom(value - 1, self.signs(generator.arguments[0])))

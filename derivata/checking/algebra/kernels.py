@@ -23,9 +23,11 @@ from derivata.checking.logic import (
     POSITIVE,
     Signs,
     Unsupported,
+    in_order,
     sign_of_symbol,
 )
 from derivata.model.definedness import BINDERS
+from derivata.model.implicit import Implicit
 
 LARGEST_MULTIPLE = 48
 _REWRITES = {
@@ -92,7 +94,7 @@ class Kernels:
             return self._leaf(node)
         if node.func in _REWRITES:
             return self(_REWRITES[node.func](node.args[0]))
-        if isinstance(node, sp.Piecewise):
+        if isinstance(node, sp.Piecewise | Implicit):
             return self._leaf(node)
         if not isinstance(node, sp.Function | sp.Min | sp.Max):
             raise Unsupported(f"{node} is not a real number that the checker knows")
@@ -129,7 +131,9 @@ class Kernels:
         return self._oracle.signs(value, thorough=True)
 
     def _leaf(self, node: Expr) -> Ratio:
-        generator = self.ring.adjoin(node)
+        symbols = in_order(node.free_symbols) if isinstance(node, Implicit) else ()
+        generator = self.ring.adjoin(node, None, *map(self, symbols))
+        self._known[node] = generator.ratio  # The axioms of a root speak of the root itself.
         if node.is_Symbol:
             generator.signs, generator.integer = sign_of_symbol(node), bool(node.is_integer)
         self._oracle.introduce(generator)

@@ -28,6 +28,7 @@ from derivata.checking.methods.ladder import ANALYSIS
 from derivata.checking.segments import between, established, smoothness
 from derivata.checking.task import Session, Task, unknowns_in
 from derivata.model.functions import PROPERTIES, Unspecified
+from derivata.model.implicit import Implicit, Root
 from derivata.model.scope import Function
 
 # Dummies, since a paper may have a z of its own. Fixed indices keep their order from run to run.
@@ -79,7 +80,11 @@ class Instance:
 
     def needs(self, statements: Sequence[Logic]) -> tuple[Logic, ...]:
         """The calls must lie on the branch of each formula that contains its stated interval."""
-        calls = {call for atom in atoms(*statements) for call in atom.value.atoms(Unspecified)}
+        whole = sp.Tuple(*(atom.value for atom in atoms(*statements)))
+        # Within the equation of a root, a function is needed at that root.
+        calls = sp.Tuple(whole, *(root.at(root) for root in whole.atoms(Root))).atoms(Unspecified)
+        bound = {each.variable for each in whole.atoms(Implicit)}
+        calls = {call for call in calls if not call.free_symbols & bound}
         return conjuncts(
             *(
                 substituted(need, dict(zip(ARGUMENTS, map(self.value, call.args), strict=False)))

@@ -21,6 +21,7 @@ from derivata.checking.task import linear_root
 from derivata.model.definedness import BINDERS
 from derivata.model.enclosures import NoValue, real_roots
 from derivata.model.functions import Unspecified
+from derivata.model.implicit import Implicit
 
 HIGHEST_DEGREE = 40
 LONGEST_CONSTANT = 8  # Operations.
@@ -41,7 +42,7 @@ def _rational_parts(expression: Expr, symbol: Symbol) -> list[Expr]:
     if (
         not expression.has(symbol)
         or not isinstance(expression, Expr)
-        or isinstance(expression, BINDERS)
+        or isinstance(expression, (*BINDERS, Implicit))
     ):
         return []
     if not expression.has(*BINDERS) and expression.is_rational_function(symbol):
@@ -86,7 +87,8 @@ def solutions(value: Expr, symbol: Symbol, point: Point, values: Evaluator) -> l
 @lru_cache(maxsize=1024)
 def _is_rational(value: Expr) -> bool:
     roots = (power for power in value.atoms(sp.Pow) if not power.exp.is_Integer)
-    return not (value.atoms(sp.Function, sp.NumberSymbol, sp.Min, sp.Max, *BINDERS) or any(roots))
+    others = value.atoms(sp.Function, sp.NumberSymbol, sp.Min, sp.Max, Implicit, *BINDERS)
+    return not (others or any(roots))
 
 
 @lru_cache(maxsize=1024)
@@ -96,7 +98,7 @@ def closed_roots(value: Expr, symbol: Symbol) -> list[Expr]:
         return [solved[1]]
     quadratic = value.is_polynomial(symbol) and sp.degree(value, symbol) == 2
     if (
-        value.has(Unspecified)
+        value.has(Unspecified, Implicit)
         or sp.count_ops(value) > 60
         or not (quadratic or value.count(symbol) == 1)
     ):

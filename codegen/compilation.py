@@ -10,6 +10,7 @@ from derivata import notation, storage
 from derivata.codegen.graph import Node, apply, from_text, to_text
 from derivata.codegen.lowering import Inexpressible, Lowering
 from derivata.codegen.routines import Routine
+from derivata.model.patches import patched
 
 _EQUAL_WITHIN = sp.Rational(1, 10**12)
 
@@ -28,7 +29,9 @@ class Program:
     rewrites: tuple[str, ...]
 
 
+@patched
 def compiled(routine: Routine) -> Program:
+    """Return the routine's graphs. Raises InputError if no target can compute it."""
     if routine.refuted_by:
         raise routine.error(f"it is the printed form that {routine.refuted_by} finds at fault")
     key = routine_key(routine)
@@ -60,7 +63,7 @@ def routine_key(routine: Routine) -> str:
     """A key of all that a routine's graph depends on."""
     scope = routine.source.scope
     bounds = [variable.bounds for variable in scope.variables.values()]
-    parts = (routine.inputs, routine.formulas, bounds, scope.assumptions)
+    parts = (routine.inputs, routine.states, routine.formulas, bounds, scope.assumptions)
     return storage.cache_key(routine.kind, _fingerprint(parts, {}))
 
 

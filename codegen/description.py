@@ -53,13 +53,7 @@ def describe(program: Program, paper: Paper, results: Results | None) -> list[st
     """Paragraphs of plain text: a summary, an empty one, and then a fact in each."""
     routine = program.routine
     source = routine.source
-    states = ", ".join(map(notation.plain, routine.states))
-    summary = {
-        "value": "",
-        "rhs": f"The rates of change of the state ({states}).",
-        "jacobian": f"Entry (i, j) is the derivative of rate i by entry j of the state ({states}).",
-    }[routine.kind]
-    about = " ".join(filter(None, [source.about.replace("$", ""), summary]))
+    about = " ".join(filter(None, [source.about.replace("$", ""), summary_of(routine)]))
     stated = [notation.plain(part) for part in routine.domain]
     place = source.place.file.replace("\\", "/").rsplit("/", 1)[-1]
     if source.place.line and not place.endswith(".py"):  # Python's lines shift with any edit.
@@ -76,6 +70,22 @@ def describe(program: Program, paper: Paper, results: Results | None) -> list[st
         f"Operations: {operation_count(program.outputs)}.",
     ]
     return [one_line(line) for line in lines]
+
+
+def summary_of(routine: Routine) -> str:
+    """Return a sentence on what the entries of a model's function or of a gradient are."""
+    states, variables = (
+        ", ".join(map(notation.plain, each)) for each in (routine.states, routine.variables)
+    )
+    entry = "next value" if routine.is_map else "rate"
+    entries = "next values" if routine.is_map else "rates of change"
+    state = f"the state ({states})"
+    return {
+        "value": "",
+        "rhs": f"The {entries} of {state}.",
+        "jacobian": f"Entry (i, j) is the derivative of {entry} i by entry j of {state}.",
+        "gradient": f"The derivatives of this formula by ({variables}), along a further axis.",
+    }[routine.kind]
 
 
 def one_line(text: str) -> str:
@@ -97,14 +107,18 @@ def _formulas(routine: Routine) -> list[str]:
     shown = [notation.plain(formula) for formula in routine.formulas]
     if routine.states:
         pairs = zip(routine.states, shown, strict=True)
-        return [f"Formula: d {notation.plain(state)}/dt = {rate}" for state, rate in pairs]
-    if len(routine.shape) == 2:
-        width = routine.shape[1]
+        left = "next {}" if routine.is_map else "d {}/dt"
+        return [f"Formula: {left.format(notation.plain(x))} = {rate}" for x, rate in pairs]
+    shape = routine.formula_shape
+    if len(shape) == 2:
+        width = shape[1]
         shown = [f"[{', '.join(shown[at : at + width])}]" for at in range(0, len(shown), width)]
-    return [f"Formula: [{', '.join(shown)}]" if routine.shape else f"Formula: {shown[0]}"]
+    return [f"Formula: [{', '.join(shown)}]" if shape else f"Formula: {shown[0]}"]
 
 
 def _verdict(routine: Routine, paper: Paper, results: Results | None) -> str:
+    if routine.kind == "gradient":
+        return "no claim checks these derivatives."
     claims = [each for each in paper.claims if isinstance(each, FormulaClaim)]
     decided = {result.id: result.verdict for result in results or ()}
 

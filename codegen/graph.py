@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 from weakref import WeakValueDictionary
 
 CONDITIONS = frozenset({"lt", "le", "eq", "and", "or"})
+ARITHMETIC = CONDITIONS | {"add", "sub", "mul", "neg", "abs", "select"}  # The quick operations.
 
 
 class Node:
@@ -101,6 +102,35 @@ def in_order(roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
 
 def operation_count(roots: Iterable[Node]) -> int:
     return sum(bool(node.operands) for node in in_order(roots))
+
+
+def cost(roots: Iterable[Node]) -> int:
+    """Return roughly the time that a point takes, in additions."""
+    return sum(1 if node.op in ARITHMETIC else 8 for node in in_order(roots) if node.operands)
+
+
+def depending_on(inputs: Container[float], roots: Iterable[Node]) -> dict[Node, None]:
+    """Return, in order, the nodes whose values depend on the inputs at these positions."""
+    found: dict[Node, None] = {}
+    for node in in_order(roots):
+        if (node.op == "input" and node.value in inputs) or found.keys() & node.operands:
+            found[node] = None
+    return found
+
+
+def deciding(roots: Iterable[Node]) -> set[Node]:
+    """Return the nodes whose last bit can matter, as they decide a comparison or a rounding."""
+    return set(in_order(n for n in in_order(roots) if n.op in CONDITIONS | {"floor", "ceil"}))
+
+
+def substituted(roots: Sequence[Node], inputs: Sequence[Node]) -> tuple[Node, ...]:
+    """Return the graph with these nodes in place of its inputs."""
+    new: dict[Node, Node] = {}
+    for node in in_order(roots):
+        operands = (new[each] for each in node.operands)
+        same = Node(node.op, *operands, value=node.value, exact=node.exact)
+        new[node] = inputs[int(node.value)] if node.op == "input" else same
+    return tuple(new[root] for root in roots)
 
 
 def rebuilt(roots: Sequence[Node], build: Callable[[Node, list[Node]], Node]) -> tuple[Node, ...]:

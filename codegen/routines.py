@@ -1,12 +1,14 @@
 """The functions that a paper exports, in terms that no language has shaped yet."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
+from derivata.codegen.special import elementary
 from derivata.errors import InputError
 from derivata.model.claims import FormulaClaim
 from derivata.model.items import Export, System
@@ -17,11 +19,14 @@ from derivata.paper import Paper
 
 @dataclass(frozen=True, eq=False)
 class Routine:
-    """One generated function. `shape` is () for a number, (n,) for a column, or (rows, columns)."""
+    """One generated function. `shape` is () for a number, (n,) for a column, or (rows, columns).
+
+    A map's step is of the kind "rhs". A gradient has one axis more than its function.
+    """
 
     name: str
     source: Export | System
-    kind: Literal["value", "rhs", "jacobian"] = "value"
+    kind: Literal["value", "rhs", "jacobian", "gradient"] = "value"
     refuted_by: str = ""  # The claim that refutes its formula.
 
     @property
@@ -41,20 +46,40 @@ class Routine:
         return (*time, *self.states, *self.parameters)
 
     @property
-    def shape(self) -> tuple[int, ...]:
+    def is_map(self) -> bool:
+        """Return whether it belongs to a model in discrete time."""
+        return bool(getattr(self.source, "discrete", False))
+
+    @property
+    def variables(self) -> tuple[Symbol, ...]:
+        """Return the arguments by which a gradient differentiates: all but the whole numbers."""
+        return tuple(symbol for symbol in self.parameters if not symbol.is_integer)
+
+    @property
+    def formula_shape(self) -> tuple[int, ...]:
+        """Return the shape of the formulas, before any differentiation."""
         if isinstance(self.source, System):
-            return (len(self.states),) * (1 if self.kind == "rhs" else 2)
+            return (len(self.states),)
         value = self.source.value
         if not isinstance(value, sp.MatrixBase):
             return ()
         return (value.rows,) if value.cols == 1 else (value.rows, value.cols)
 
     @property
+    def shape(self) -> tuple[int, ...]:
+        by = self._differentiated_by
+        return self.formula_shape if by is None else (*self.formula_shape, len(by))
+
+    @property
+    def _differentiated_by(self) -> tuple[Symbol, ...] | None:
+        return {"jacobian": self.states, "gradient": self.variables}.get(self.kind)
+
+    @property
     def formulas(self) -> tuple[Basic, ...]:
-        """The entries row by row; for a Jacobian, the rates that it differentiates."""
+        """The entries row by row; for a Jacobian or a gradient, those that it differentiates."""
         if isinstance(self.source, System):
             return self.source.rates
-        return tuple(self.source.value) if self.shape else (self.source.value,)
+        return tuple(self.source.value) if self.formula_shape else (self.source.value,)
 
     @property
     def domain(self) -> tuple[Boolean, ...]:
@@ -73,9 +98,17 @@ class Routine:
     def entries(self) -> tuple[Expr, ...]:
         """What is computed, row by row, with sums, integrals and limits in closed form."""
         formulas = tuple(map(self._closed, self.formulas))
-        if self.kind != "jacobian":
+        if (by := self._differentiated_by) is None:
             return formulas
-        return tuple(_slope(rate, state) for rate in formulas for state in self.states)
+        return tuple(_slope(formula, symbol) for formula in formulas for symbol in by)
+
+    def jacobian(self) -> "Routine":
+        """Return the derivative of a model's right-hand side by its state."""
+        return replace(self, name=f"{self.source.name}_jacobian", kind="jacobian")
+
+    def gradient(self) -> "Routine":
+        """Return the derivative by the arguments, which for a model are its parameters."""
+        return replace(self, name=f"{self.name}_gradient", kind="gradient")
 
     def error(self, cause: str) -> InputError:
         return InputError(f"cannot generate {self.name}: {cause}", self.source.place)
@@ -99,6 +132,7 @@ class Routine:
 
 
 def routines_of(paper: Paper, results: Results | None = None) -> list[Routine]:
+    """Return a routine for each export, and two for each model."""
     refuted = {result.id for result in results or () if result.verdict is Verdict.REFUTED}
     faults = [
         claim
@@ -109,11 +143,19 @@ def routines_of(paper: Paper, results: Results | None = None) -> list[Routine]:
     for export in paper.exports:
         fault = next((claim.id for claim in faults if _exports_print(export, claim)), "")
         if isinstance(export, System):
-            routines.append(Routine(f"{export.name}_rhs", export, "rhs", fault))
-            routines.append(Routine(f"{export.name}_jacobian", export, "jacobian", fault))
+            ending = "step" if getattr(export, "discrete", False) else "rhs"
+            rates = Routine(f"{export.name}_{ending}", export, "rhs", fault)
+            routines += [rates, rates.jacobian()]
         else:
             routines.append(Routine(export.name, export, "value", fault))
     return routines
+
+
+def gradients_of(routines: Sequence[Routine]) -> list[Routine]:
+    """Return the gradient of each function and right-hand side, unless its name is taken."""
+    taken = {routine.name for routine in routines}
+    wanted = (each.gradient() for each in routines if each.kind != "jacobian" and each.variables)
+    return [gradient for gradient in wanted if gradient.name not in taken]
 
 
 def _exports_print(export: Export | System, claim: FormulaClaim) -> bool:
@@ -144,6 +186,7 @@ def _closed_form(formula: Expr, scope: Scope) -> Expr | None:
 
 def _slope(rate: Expr, state: Symbol) -> Expr:
     """The derivative, in which a jump has no slope."""
+    rate = rate.replace(lambda part: isinstance(part, sp.Mod | sp.frac), elementary)
     steps = (sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
     held = {step: sp.Dummy(real=True) for step in sp.ordered(rate.atoms(*steps))}
     slope = rate.xreplace(held).diff(state)

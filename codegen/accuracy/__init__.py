@@ -8,6 +8,7 @@ from typing import NamedTuple
 from derivata.paper import Paper
 
 __all__ = ["Accuracy", "measured_accuracy"]
+_RIGHT_SIDES = ("The right-hand side of the differential equations.", "One step of the map.")
 
 
 class Accuracy(NamedTuple):
@@ -43,7 +44,7 @@ def measured_accuracy(paper: Paper) -> list[Accuracy]:
         else:
             about = {
                 "value": about,
-                "rhs": about or "The right-hand side of the differential equations.",
+                "rhs": about or _RIGHT_SIDES[routine.is_map],
                 "jacobian": "The Jacobian of the above.",
             }[routine.kind]
             records.append(

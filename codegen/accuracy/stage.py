@@ -7,7 +7,7 @@ from typing import NamedTuple
 from derivata.codegen.accuracy.points import points_of
 from derivata.codegen.accuracy.sample import Sample
 from derivata.codegen.accuracy.search import AIM, Search
-from derivata.codegen.graph import CONDITIONS, Node, constant, in_order, operation_count, rebuilt
+from derivata.codegen.graph import Node, constant, deciding, in_order, operation_count, rebuilt
 from derivata.codegen.lowering import Lowering
 from derivata.codegen.routines import Routine
 
@@ -80,9 +80,8 @@ def _with_shared_reciprocals(outputs: Sequence[Node]) -> tuple[Node, ...]:
 
     A quotient that decides a comparison or a rounding stays, since its last bit can matter.
     """
-    nodes = in_order(outputs)
-    deciding = set(in_order(n for n in nodes if n.op in CONDITIONS or n.op in ("floor", "ceil")))
-    quotients = [n for n in nodes if n.op == "div" and n not in deciding and n.operands[1].operands]
+    nodes, exact = in_order(outputs), deciding(outputs)
+    quotients = [n for n in nodes if n.op == "div" and n not in exact and n.operands[1].operands]
     uses = Counter(node.operands[1] for node in quotients)
     shared = {node for node in quotients if uses[node.operands[1]] >= 3}
 

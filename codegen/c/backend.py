@@ -18,13 +18,12 @@ from numpy.typing import NDArray
 from derivata.codegen.c.building import driver, library
 from derivata.codegen.c.loops import loop_source
 from derivata.codegen.compilation import Program
-from derivata.codegen.graph import in_order, to_text
+from derivata.codegen.graph import cost, to_text
 from derivata.codegen.python.runtime import _NUMBERS, _prepare
 
 _SMALL = 512  # Points, below which a loop of its own is not worth compiling.
 _SHORT_ROW = 32
 _WORK_PER_THREAD = 1_000_000  # In additions: about what it takes to wake a thread.
-_ARITHMETIC = {"add", "sub", "mul", "neg", "abs", "lt", "le", "eq", "and", "or", "select"}
 
 Axis = tuple[int, list[int]]  # Its size, and each operand's step along it, in doubles.
 
@@ -37,8 +36,7 @@ class NativeFunction:
         self._run = driver()
         self._loops: dict[tuple[str, ...] | None, ctypes.CDLL] = {}
         self._pack = struct.Struct(f"{self._inputs}d{8 * len(self._outputs)}x").pack
-        steps = [node.op for node in in_order(self._outputs) if node.operands]
-        self._work = 8 + sum(1 if op in _ARITHMETIC else 8 for op in steps)
+        self._work = 8 + cost(self._outputs)
 
     def evaluate(
         self, _: object, shape: tuple[int, ...], inputs: Sequence[Any], out: Any = None
@@ -74,7 +72,7 @@ class NativeFunction:
         loop = self._library(None if general else tuple(layouts)).loop
         wanted = count * self._work // _WORK_PER_THREAD
         layout = [
-            min(wanted, _cores()) if wanted > 1 else 1,
+            min(wanted, cores()) if wanted > 1 else 1,
             len(operands),
             len(axes),
             *(size for size, _ in axes),
@@ -118,7 +116,8 @@ def _axes(operands: Sequence[NDArray[np.float64] | None], points: tuple[int, ...
     return axes or [(1, [0] * len(operands))]
 
 
-def _cores() -> int:
+def cores() -> int:
+    """Return the number of threads to use."""
     chosen = os.environ.get("DERIVATA_THREADS", "")
     if chosen.isdecimal() and int(chosen):
         return int(chosen)

@@ -19,11 +19,6 @@ from derivata.errors import InputError
 # No flag changes a value. Without contraction, arithmetic rounds exactly as NumPy's does.
 _FLAGS = ("-std=gnu99", "-O2", "-shared", "-fPIC", "-pthread", "-ffp-contract=off")
 _VECTOR_FLAGS = ("-fopenmp-simd", "-fno-math-errno", "-fno-trapping-math")
-# GCC would move a call into the branch that uses it, or merge sin and cos, and then not vectorise.
-_GCC_FLAGS = (
-    *("-fno-tree-sink", "-fno-thread-jumps", "-fno-tree-pre"),
-    *("-fno-builtin-sin", "-fno-builtin-cos"),
-)
 _PROCESSOR_FLAGS = (
     ("-march=native", "-mprefer-vector-width=512"),
     ("-mcpu=native",),
@@ -103,9 +98,8 @@ def _find_compiler(chosen: str, path: str) -> _Compiler:
             command = (os.path.abspath(str(program)), *options, *processor)
             done = _run([*command, "-dM", "-E", "-x", "c", "-"])
             if done.returncode == 0 and "__GNUC__" in done.stdout:
-                own = () if "__clang__" in done.stdout else _GCC_FLAGS
                 macros = "\n".join(sorted(done.stdout.splitlines()))
-                return _Compiler((*command, *_FLAGS, *_VECTOR_FLAGS, *own), macros)
+                return _Compiler((*command, *_FLAGS, *_VECTOR_FLAGS), macros)
     tried = f"CC={chosen}" if chosen.strip() else "cc, gcc and clang"
     raise NoCompiler(f"no working C compiler was found (tried {tried}); install one, or set CC")
 

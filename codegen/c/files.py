@@ -92,7 +92,7 @@ def _body(signature: Signature, roots: Sequence[Node]) -> tuple[list[str], list[
     used |= {signature.state} if lines else set()
     unused = " ".join(f"(void){name};" for name in signature.arguments if name not in used)
     declarations, results = CPrinter(signature.inputs).body(roots)
-    return [*textwrap.wrap(unused, 92), *lines, *declarations.values()], results
+    return [*textwrap.wrap(unused, 92), *lines, *declarations], results
 
 
 def _loop(signature: Signature, point: str, array: str, entries: int | None) -> _Definition:

@@ -7,7 +7,7 @@ from derivata.codegen.description import wrapped
 from derivata.codegen.graph import CONDITIONS, Node, in_order
 from derivata.codegen.printing import ATOM, SELECTION, SUM, Code, Printer
 
-# The keywords of C and C++, the functions that we call, and what <math.h> or a compiler defines.
+# The keywords of C and C++, the functions that we call, and what a header or a compiler defines.
 RESERVED = frozenset(
     re.findall(
         r"\w+",
@@ -19,11 +19,12 @@ RESERVED = frozenset(
         static static_assert static_cast struct switch template this thread_local throw true try
         typedef typeid typename typeof union unsigned using virtual void volatile while xor xor_eq
         sqrt hypot pow exp expm1 log log1p floor ceil sin cos tan sinh cosh tanh asin acos atan
-        atan2 asinh acosh atanh tgamma lgamma erf erfc fabs
+        atan2 asinh acosh atanh tgamma lgamma erf erfc fabs isnan
         NAN INFINITY NULL HUGE HUGE_VAL HUGE_VALF HUGE_VALL MAXFLOAT DOMAIN SING OVERFLOW UNDERFLOW
         TLOSS PLOSS M_E M_LOG2E M_LOG10E M_LN2 M_LN10 M_PI M_PI_2 M_PI_4 M_1_PI M_2_PI M_2_SQRTPI
         M_SQRT2 M_SQRT1_2 FP_NAN FP_INFINITE FP_ZERO FP_SUBNORMAL FP_NORMAL MATH_ERRNO
-        math_errhandling errno size_t ptrdiff_t wchar_t float_t double_t linux unix i386 sun""",
+        math_errhandling errno size_t ptrdiff_t wchar_t float_t double_t linux unix i386 sun
+        I complex imaginary noreturn stdin stdout stderr EOF EDOM ERANGE""",
     )
 )
 
@@ -39,23 +40,20 @@ class CPrinter(Printer):
         if op in ("min", "max"):  # fmin and fmax would drop a NaN.
             a, b = (each.within(SUM) for each in operands)
             order = "<" if op == "min" else ">"
-            return Code(f"({a} {order} {b}) | ({a} != {a}) ? {a} : {b}", SELECTION)
+            return Code(f"{a} {order} {b} || isnan({a}) ? {a} : {b}", SELECTION)
         name = {"abs": "fabs", "gamma": "tgamma"}.get(op, op)
         return Code(f"{name}({', '.join(each.text for each in operands)})", ATOM)
 
-    def body(self, roots: Sequence[Node], also: Sequence[Node] = ()) -> "Body":
-        """The operands of a choice get names, so that the choice is no branch and vectorises."""
+    def body(self, roots: Sequence[Node]) -> tuple[list[str], list[str]]:
+        """Return the declarations, and an expression for each root."""
+        # The operands of a choice get names, so that the choice is no branch and vectorises.
         choices = [node for node in in_order(roots) if node.op in ("select", "min", "max")]
         named = [operand for node in choices for operand in node.operands]
-        assignments, results = self.statements(roots, [*also, *named])
-        return {
-            each.node: f"const {'int' if each.node.op in CONDITIONS else 'double'} "
-            f"{each.name} = {each.text};"
+        assignments, results = self.statements(roots, named)
+        return [
+            f"const {'int' if each.node.op in CONDITIONS else 'double'} {each.name} = {each.text};"
             for each in assignments
-        }, results
-
-
-Body = tuple[dict[Node, str], list[str]]  # The declarations, and an expression for each root.
+        ], results
 
 
 def comment(description: Sequence[str]) -> str:

@@ -2,14 +2,16 @@
 
 import keyword
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from derivata.codegen.branches import Region, regions_of
+from derivata.codegen.branches import branched, skippable
 from derivata.codegen.compilation import Program
 from derivata.codegen.description import wrapped
-from derivata.codegen.graph import Node, in_order
+from derivata.codegen.graph import Node
 from derivata.codegen.names import Signature
 from derivata.codegen.printing import Code, Printer
+from derivata.codegen.python import runtime
 
 RESERVED = frozenset(keyword.kwlist)
 LINE = 100
@@ -19,9 +21,9 @@ class PythonPrinter(Printer):
     nan = "_NAN"
     infinity = "_INFINITY"
 
-    def __init__(self, signature: Signature) -> None:
-        self.library = signature.fresh("xp")
-        super().__init__(signature.inputs)
+    def __init__(self, library: str, inputs: Sequence[str]) -> None:
+        self.library = library
+        super().__init__(inputs)
 
     def call(self, op: str, operands: Sequence[Code]) -> Code:
         name = "where" if op == "select" else op
@@ -48,9 +50,10 @@ def function_source(program: Program, name: str, description: Sequence[str]) -> 
         lines += listed("        _check(", [f"_{name}_domain", "_inputs", "_assumptions"], ")")
     call = [f"_{name}_kernel", str(routine.shape), "_inputs", signature.out]
     lines += listed("    return _evaluate(", call, ")")
-    lines += _kernel(f"_{name}_kernel", signature, program.outputs, several=bool(routine.shape))
+    names = signature.fresh("xp"), signature.inputs
+    lines += _kernel(f"_{name}_kernel", *names, program.outputs, several=bool(routine.shape))
     if program.tests:
-        lines += _kernel(f"_{name}_domain", signature, list(program.tests.values()), several=True)
+        lines += _kernel(f"_{name}_domain", *names, list(program.tests.values()), several=True)
     return "\n".join(lines)
 
 
@@ -83,33 +86,27 @@ def _literal(text: str) -> str:
     return "\n".join(f'"{piece}"' for piece in escaped)
 
 
-def _kernel(name: str, signature: Signature, roots: Sequence[Node], *, several: bool) -> list[str]:
-    printer = PythonPrinter(signature)
-    regions = regions_of(roots)
-    # What a choice takes from a side that may be skipped needs a name, and a value to start with.
-    skipped = [
-        side
-        for node in in_order(roots)
-        for side in node.operands
-        if side.operands and len(regions[side]) > len(regions[node])
-    ]
-    conditions = [condition for region in regions.values() for condition, _ in region]
-    assignments, results = printer.statements(roots, [*skipped, *conditions])
-    names = {each.node: each.name for each in assignments}
-    declared = [f"{each}: Any" for each in (printer.library, *signature.inputs)]
+def kernel_of(roots: Sequence[Node], inputs: int) -> Callable[..., Any]:
+    """Return a function of a library and the inputs, which gives the roots' values in a tuple."""
+    source = _kernel("kernel", "xp", [f"a{index}" for index in range(inputs)], roots, several=True)
+    namespace = dict(vars(runtime))
+    exec("\n".join(source), namespace)  # The printer writes only identifiers and numbers.
+    kernel: Callable[..., Any] = namespace["kernel"]
+    return kernel
+
+
+def _kernel(
+    name: str, library: str, inputs: Sequence[str], roots: Sequence[Node], *, several: bool
+) -> list[str]:
+    blocks, results = branched(PythonPrinter(library, inputs), roots)
+    names = {each.node: each.name for block in blocks for each in block.assignments}
+    declared = [f"{each}: Any" for each in (library, *inputs)]
     lines = ["", "", *listed(f"def {name}(", declared, ") -> Any:")]
-    lines += [f"    {names[node]}: Any = _NAN" for node in dict.fromkeys(skipped)]
-    entered: Region = ()
-    for each in assignments:
-        region = regions[each.node]
-        if region and region != entered:
-            tests = (
-                f"{'' if outcome else 'not '}{printer.library}.{'any' if outcome else 'all'}"
-                f"({names[condition]})"
-                for condition, outcome in region
-            )
-            lines.append(f"    if {' and '.join(tests)}:")
-        lines.append(f"{'        ' if region else '    '}{each.name} = {each.text}")
-        entered = region
+    lines += [f"    {names[node]}: Any = _NAN" for node in skippable(roots)]
+    for tests, assignments in blocks:
+        if tests:
+            needed = (f"{library}.any({x})" if y else f"not {library}.all({x})" for x, y in tests)
+            lines.append(f"    if {' and '.join(needed)}:")
+        lines += [f"{'        ' if tests else '    '}{x.name} = {x.text}" for x in assignments]
     lines += _tuple("    return ", results) if several else [f"    return {results[0]}"]
     return lines

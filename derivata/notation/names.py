@@ -8,7 +8,15 @@ from functools import lru_cache
 from derivata.errors import InputError
 from derivata.notation import limits
 from derivata.notation.scanner import Pieces
-from derivata.notation.spelling import ACCENTS, FONTS, GREEK, IN_SCRIPTS, LATEX_FUNCTIONS, MARKS
+from derivata.notation.spelling import (
+    ACCENTS,
+    FONTS,
+    GREEK,
+    IN_SCRIPTS,
+    LABELS,
+    LATEX_FUNCTIONS,
+    MARKS,
+)
 
 _SIGN_WORDS = {"*": "star", "+": "plus", "-": "minus", "'": "prime"}
 _RATE = re.compile(r"\\frac\{(d|\\partial) ?(.+)\}\{\1 ?(.+)\}")
@@ -62,6 +70,17 @@ def script_text(pieces: Pieces, start: int, stop: int) -> str | None:
             part = greek(part.lstrip("\\"))
         elif part in ("{", "}"):
             part = ""
+        elif part in LABELS:
+            part = LABELS[part]
+        elif part == r"\frac":
+            *top, after = pieces.argument(index + 1)
+            *bottom, after = pieces.argument(after)
+            if top[1] - top[0] != 1 or bottom[1] - bottom[0] != 1 or after > stop:
+                return None
+            above, below = script_text(pieces, *top), script_text(pieces, *bottom)
+            if not (above and below) or pieces[after].text not in ("}", "+", "-", ",", ""):
+                return None
+            part = f"{above}/{below}"
         elif part in ("_", "^") or part in ACCENTS or part in FONTS:
             first, last, after = pieces.argument(index + 1)
             inner = script_text(pieces, first, last)
@@ -311,7 +330,9 @@ def is_label(pieces: Pieces, start: int, stop: int) -> bool:
     """Whether a superscript can only be a part of a name: a star, a word, a list or a sign."""
     texts = [pieces[index].text for index in range(start, stop)]
     is_word = len(texts) == 1 and (
-        texts[0] in LATEX_FUNCTIONS or (pieces[start].upright and texts[0] != "e")
+        texts[0] in LATEX_FUNCTIONS
+        or texts[0] in LABELS
+        or (pieces[start].upright and texts[0] != "e")
     )
     if not texts or is_word:
         return is_word

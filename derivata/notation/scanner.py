@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from derivata.errors import InputError
 from derivata.notation import limits, spelling
+from derivata.notation.phrases import phrase_name
 
 CLOSERS = {
     "(": ")",
@@ -25,11 +26,14 @@ _PIECE = re.compile(
     r"\\not\s*=|\\not[<>]|\\[A-Za-z]+|\\.|<=>|<->|==>|\.\.\.|[<>!=:]=|=>|->|&&|.[\u0300-\u036f\u20d7]*",
     re.S,
 )
-_WORDS = re.compile(r"\*?\s*(?:\{((?:[A-Za-z0-9\s,.~]|\\[ ,;])*)\}|([A-Za-z]))")
+_WORDS = re.compile(
+    r"\*?\s*(?:\{(?:\s*\\(?:rm|it|sf)\b)?((?:[A-Za-z0-9\s,.~]|\\[ ,;])*)\}|([A-Za-z]))"
+)
+_PHRASE = re.compile(r"\s*\{((?:[^\\{}]|\\.|\{[^{}]*\}){2,200})\}")
+_LOOSE_STAR = re.compile(r"\{\s*\\(?:star|ast)\s*\}|\{\*\}(?=\s*(?:[-+/=<>)\]},]|\\right|$))")
 _OLD_FONT = re.compile(r"\{\s*\\(rm|it|sf|bf|cal)\b\s*([A-Za-z0-9]+)\s*\}")
 _ENVIRONMENT = re.compile(r"\s*\{([A-Za-z]+)\*?\}")
 _ROW_SPACE = re.compile(r"\[\s*-?[\d.]+\s*(?:pt|mm|cm|em|ex)\s*\]")
-_LAYOUTS = ("aligned", "split", "gathered", "multlined", "equation", "align")
 
 
 @dataclass(slots=True)
@@ -183,7 +187,14 @@ class _Scanner:
         elif text in spelling.IGNORED_WITH_ARGUMENT:
             self._skip_argument(start)
         elif text in spelling.UPRIGHT:
-            self._words(start)
+            if not (text in spelling.TEXTS and self._phrase(start)):
+                self._words(start)
+        elif text in (r"\bf", r"\cal"):
+            if re.match(r"\s*(\{\s*)?(?!\\bf)[\\A-Za-z]", self.text[self.position :]):
+                self._add(rf"\math{text[1:]}", start)
+        elif text == "{" and self._ends_in_name() and self._match(_LOOSE_STAR, start):
+            self._add("^", start)
+            self._add("*", start)
         elif text in (r"\begin", r"\end"):
             self._environment(text, start)
         elif text == "{" and (font := self._match(_OLD_FONT, start)):
@@ -194,7 +205,7 @@ class _Scanner:
             self.gap = max(self.pieces.pop().gap, 1)
         elif text.startswith(r"\not") and text.endswith("="):
             self._add("!=", start)
-        elif text.isascii() or text == "√":
+        elif text.isascii() or text == "√" or text in spelling.LABELS:
             if text == "\\\\":
                 self._match(_ROW_SPACE)
             self._add(text, start)
@@ -206,6 +217,11 @@ class _Scanner:
         last = [piece.text for piece in self.pieces[-2:]]
         takes_argument = ("^", "_", r"\frac", r"\binom", r"\sqrt", *spelling.ACCENTS)
         return last[-1:] == ["{"] and last[0] not in takes_argument
+
+    def _ends_in_name(self) -> bool:
+        last = self.pieces[-1].text if self.pieces and not self.gap else ""
+        in_script = len(self.pieces) > 1 and self.pieces[-2].text == "_"
+        return last.isalpha() or last in spelling.GREEK or in_script
 
     def _sized(self, bracket: str, size: str, start: int) -> None:
         self.size = None
@@ -237,6 +253,19 @@ class _Scanner:
             raise InputError("this command's argument is not complete", None, self.text, start)
         self.gap = max(self.gap, 1)
 
+    def _phrase(self, start: int) -> bool:
+        """Take words such as \\text{no. of births} as one name, and say whether they are such."""
+        match = _PHRASE.match(self.text, self.position)
+        if not match or not (phrase := phrase_name(match[1])):
+            return False
+        self.position = match.end()
+        name, indices = phrase
+        self._add(name, start, upright=True)
+        if indices and not (self.pieces[-2:-1] and self.pieces[-2].text in ("_", "^")):
+            for part in ("_", "{", *",".join(indices), "}"):
+                self._add(part, start)
+        return True
+
     def _words(self, start: int) -> None:
         """The words of \\text{...}. Anything else in it is read as if there were no font."""
         match = self._match(_WORDS)
@@ -253,9 +282,9 @@ class _Scanner:
         match = self._match(_ENVIRONMENT)
         if not match:
             raise InputError(f"{command} lacks its environment", None, self.text, start)
-        if match[1] == "array" and command == r"\begin":
+        if match[1] in ("array", "alignat", "alignedat") and command == r"\begin":
             self._skip_argument(start)
-        if match[1] not in _LAYOUTS:
+        if match[1] not in spelling.LAYOUTS:
             self._add(command, start, environment=match[1])
 
     def _unicode(self, written: str, start: int) -> None:

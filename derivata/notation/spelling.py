@@ -20,59 +20,130 @@ ACCENTS = commands("tilde hat bar dot ddot vec check breve underline mathring")
 FONTS = commands("mathcal mathbf mathbb mathfrak")
 # A superscript that starts with one of these is a part of the name, never a power.
 MARKS = commands("dagger ddagger circ bullet diamond sharp flat") | {"*"}
-IN_SCRIPTS = GREEK | ACCENTS | FONTS | MARKS | commands("infty pm mp to") | set("+-,.()/|=<>'")
+IN_SCRIPTS = GREEK | ACCENTS | FONTS | MARKS | commands("infty pm mp to cdot")
+IN_SCRIPTS |= set("+-,.;:()[]/|=<>'")
 
-UPRIGHT = commands(
-    "mathrm mathit mathsf mathtt mathnormal text textrm textit textsf texttt textnormal textup "
-    "operatorname mbox hbox mathop"
+# In a script these are labels. A name has them as words, which need no package to typeset.
+LABELS = _spellings(
+    {
+        "female": r"♀ \venus \female \Venus \Female",
+        "male": r"♂ \mars \male \Mars \Male",
+        "empty": r"\emptyset \varnothing",
+        "up": r"\uparrow",
+        "down": r"\downarrow",
+        "from": r"\leftarrow",
+    }
+) | {
+    symbol: symbol[1:]
+    for symbol in commands(
+        "perp parallel odot oplus ominus otimes square blacksquare triangle spadesuit heartsuit "
+        "clubsuit diamondsuit checkmark cap cup setminus neg sim"
+    )
+}
+
+TEXTS = commands("text textrm textit textsf texttt textsc textnormal textup emph mbox hbox")
+UPRIGHT = TEXTS | commands("mathrm mathit mathsf mathtt mathnormal operatorname mathop")
+# Between these words of a \text stand values, so they are never part of a name.
+KEYWORDS = frozenset(
+    "and or not implies iff in if for when otherwise else".split()  # noqa: SIM905
 )
-IGNORED = commands(
-    "displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag rm it "
-    "thinspace medspace thickspace negthinspace negmedspace enspace space mathstrut strut "
-    "allowbreak nobreak relax protect ensuremath mathord mathbin mathrel boxed smash , ; : ! >"
-) | {"\\ ", "\\\n", "\\/", "~", "$"}
-# Their first argument says nothing about the value.
-IGNORED_WITH_ARGUMENT = commands(
-    "label tag hspace vspace mspace phantom hphantom vphantom color textcolor stackrel overset "
-    "underset"
-)
+SPACES = commands(
+    "thinspace medspace thickspace negthinspace negmedspace negthickspace enspace enskip space "
+    ", ; : ! >"
+) | {"\\ ", "\\\n", "\\/", "~"}
 WIDE_SPACES = commands("quad qquad hfill")
+STYLES = commands(
+    "displaystyle textstyle scriptstyle scriptscriptstyle nolimits mathstrut strut allowbreak "
+    "nobreak relax protect xspace qedhere qed displaybreak MoveEqLeft tiny scriptsize "
+    "footnotesize small normalsize large Large LARGE huge Huge boldmath unboldmath noindent "
+    "centering hline nopagebreak allowdisplaybreaks"
+)
+# These print their argument as it is.
+WRAPPERS = commands(
+    "ensuremath mathord mathbin mathrel mathopen mathclose mathinner boxed Aboxed smash lefteqn "
+    "shoveleft shoveright mathclap mathllap mathrlap mathlarger mathsmaller cramped"
+)
+IGNORED = SPACES | STYLES | WRAPPERS | commands("limits nonumber notag rm it sf mit") | {"$"}
+# These print nothing of their argument in the formula.
+HIDDEN = commands(
+    "label vspace mspace phantom hphantom vphantom color footnote index noalign marginpar"
+)
+STACKED = commands("stackrel overset underset")
+# Their first argument says nothing about the value.
+IGNORED_WITH_ARGUMENT = HIDDEN | STACKED | commands("tag hspace textcolor")
+# Environments that only arrange lines.
+LAYOUTS = frozenset(
+    "aligned alignedat split gathered multlined equation align alignat flalign gather multline "  # noqa: SIM905
+    "eqnarray displaymath subequations".split()
+)
 SIZES = commands("left right middle") | {
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
 }
 
-SYNONYMS = _spellings(
+# Spellings that print alike, or nearly so. Reports typeset the usual one.
+ALIKE = _spellings(
     {
         "-": "− – ‐ ‑ ‒ —",
-        "*": r"∗ ⋆ ★ \ast \star",
-        r"\cdot": r"· ⋅ ∙ • × \times \cdotp",
-        "/": r"÷ ∕ ⁄ \div \slash",
-        "'": r"′ ’ ʹ \prime",
-        "=": r"== := ≔ ≡ ≜ \equiv \coloneqq \triangleq",
-        "!=": r"≠ \ne \neq \not=",
-        "<": r"\lt \ngeq",
-        ">": r"\gt \nleq",
-        "<=": r"≤ ⩽ ≦ \le \leq \leqslant \leqq \ngtr \not>",
-        ">=": r"≥ ⩾ ≧ \ge \geq \geqslant \geqq \nless \not<",
+        "+": "＋",
+        "*": r"∗ \ast",
+        r"\star": "⋆ ★",
+        r"\cdot": r"· ⋅ ∙ • \cdotp \centerdot",
+        r"\times": "×",
+        r"\div": "÷",
+        "/": r"∕ ⁄ \slash",
+        "'": "′ ’ ʹ",
+        ":": r"∶ \colon \vcentcolon",
+        "=": "＝",
+        r"\equiv": "≡",
+        r"\neq": r"≠ \ne",
+        "<": r"\lt",
+        ">": r"\gt",
+        r"\leq": r"≤ ≦ \le \leqq",
+        r"\geq": r"≥ ≧ \ge \geqq",
+        r"\leqslant": "⩽",
+        r"\geqslant": "⩾",
+        r"\approx": r"≈ \thickapprox",
+        r"\simeq": "≃",
+        r"\cong": "≅",
+        r"\sim": r"∼ \thicksim",
+        r"\propto": r"∝ \varpropto",
+        r"\ll": "≪",
+        r"\gg": "≫",
+        r"\lesssim": r"≲ \lessapprox",
+        r"\gtrsim": r"≳ \gtrapprox",
         r"\left": r"\mleft",
         r"\right": r"\mright",
-        r"\land": r"∧ && \wedge",
-        r"\lor": r"∨ \vee",
+        r"\wedge": r"∧ \land",
+        r"\vee": r"∨ \lor",
         r"\neg": r"¬ \lnot",
-        r"\implies": r"⇒ ⟹ => ==> \Rightarrow \Longrightarrow",
-        r"\impliedby": r"⇐ ⟸ \Leftarrow \Longleftarrow",
-        r"\iff": r"⇔ ⟺ ↔ <=> <-> \Leftrightarrow \Longleftrightarrow \leftrightarrow",
-        r"\to": r"→ -> \rightarrow \longrightarrow",
+        r"\forall": "∀",
+        r"\Rightarrow": "⇒",
+        r"\Leftarrow": "⇐",
+        r"\Leftrightarrow": "⇔",
+        r"\Longrightarrow": r"⟹ \implies",
+        r"\Longleftarrow": r"⟸ \impliedby",
+        r"\Longleftrightarrow": r"⟺ \iff",
+        r"\leftrightarrow": "↔",
+        r"\to": r"→ \rightarrow",
+        r"\longrightarrow": "⟶",
+        r"\leftarrow": r"← \gets",
+        r"\mapsto": r"↦ \longmapsto",
+        r"\uparrow": "↑",
+        r"\downarrow": "↓",
         r"\in": "∈",
+        r"\notin": "∉",
         r"\infty": "∞",
         r"\partial": "∂",
+        r"\nabla": "∇",
         r"\sum": "∑",
         r"\prod": "∏",
         r"\int": "∫",
         r"\pm": "±",
-        r"\approx": "≈",
-        r"\dots": r"… ⋯ ... \ldots \cdots \dotsb \dotsc",
+        r"\mp": "∓",
+        r"\ldots": r"… \dots \dotsc \dotso",
+        r"\cdots": r"⋯ \dotsb \dotsm \dotsi",
         r"\dagger": r"† \dag",
+        r"\emptyset": "∅",
         r"\ell": "ℓ",
         r"\mu": "µ",
         r"\Delta": "∆",
@@ -80,18 +151,21 @@ SYNONYMS = _spellings(
         r"\varsigma": "ς",
         r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
         r"\binom": r"\dbinom \tbinom",
-        r"\tilde": r"\widetilde",
-        r"\hat": r"\widehat",
-        r"\bar": r"\overline",
-        r"\mathbf": r"\boldsymbol \bm \textbf \pmb",
-        r"\mathcal": r"\mathscr",
+        r"\overline": r"\widebar",
+        r"\vec": r"\overrightarrow",
+        r"\boldsymbol": r"\bm \pmb \mathbfit \symbf \symbfit",
+        r"\mathcal": r"\mathscr \EuScript",
+        r"\mathbb": r"\mathds \mathbbm \Bbb",
         "(": r"\lparen",
         ")": r"\rparen",
         "[": r"\lbrack",
         "]": r"\rbrack",
         r"\{": r"\lbrace",
         r"\}": r"\rbrace",
-        "|": r"∣ \vert",
+        "|": r"∣ \vert \arrowvert",
+        r"\|": r"‖ \Vert \lVert \rVert",
+        r"\langle": "⟨ 〈",
+        r"\rangle": "⟩ 〉",
         r"\lfloor": "⌊",
         r"\rfloor": "⌋",
         r"\lceil": "⌈",
@@ -99,6 +173,35 @@ SYNONYMS = _spellings(
         "\\\\": r"\cr \newline",
     }
 )
+# Signs that define their left side. As relations they are equations.
+DEFINING = frozenset({":=", "≔", "≜"}) | commands("equiv coloneqq coloneq triangleq")
+# Spellings that print differently, and mean the same.
+_MEANINGS = _spellings(
+    {
+        "*": r"\star",
+        r"\cdot": r"\times",
+        "/": r"\div",
+        "'": r"\prime",
+        "=": "== " + " ".join(DEFINING),
+        "!=": r"\neq \not=",
+        "<": r"\ngeq",
+        ">": r"\nleq",
+        "<=": r"\leq \leqslant \ngtr \not>",
+        ">=": r"\geq \geqslant \nless \not<",
+        r"\land": r"&& \wedge",
+        r"\lor": r"\vee",
+        r"\implies": r"=> ==> \Rightarrow \Longrightarrow",
+        r"\impliedby": r"\Leftarrow \Longleftarrow",
+        r"\iff": r"<=> <-> \Leftrightarrow \Longleftrightarrow \leftrightarrow",
+        r"\to": r"-> \longrightarrow",
+        r"\dots": r"... \ldots \cdots",
+        r"\tilde": r"\widetilde",
+        r"\hat": r"\widehat",
+        r"\bar": r"\overline",
+        r"\mathbf": r"\boldsymbol \textbf",
+    }
+)
+SYNONYMS = {other: _MEANINGS.get(usual, usual) for other, usual in ALIKE.items()} | _MEANINGS
 for _letter in GREEK - commands("ell hbar"):
     if not _letter.startswith(r"\var"):
         _case = "CAPITAL" if _letter[1].isupper() else "SMALL"

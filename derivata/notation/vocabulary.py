@@ -104,7 +104,12 @@ class Vocabulary:
                     yield Name(base), after
         elif pieces[start].text in (r"\Delta", r"\delta") and start + 1 < stop:
             yield Name(pieces[start].text), start + 1
-            for changed, after in self._cores(start + 1, min(stop, start + limits.NAME_LENGTH)):
+            end = min(stop, start + limits.NAME_LENGTH)
+            changes = list(self._cores(start + 1, end))
+            # The p of a declared change in p need not be declared itself.
+            if pieces[start + 1].is_letter and not any(at == start + 2 for _, at in changes):
+                changes.append((Name(pieces[start + 1].text), start + 2))
+            for changed, after in changes:
                 if str(changed) == changed.base:
                     yield Name(f"{pieces[start].text} {changed.base}"), after
         else:
@@ -213,6 +218,8 @@ class Vocabulary:
     def _continues(self, at: int, stop: int) -> bool:
         pieces = self.pieces
         ended_word = pieces[at - 1].is_letter or pieces[at - 1].is_digit
+        if pieces[at].text == "d" and "d" not in self.names and pieces[at + 1].text in self.bound:
+            return False  # The differential of an integral, as in rdt.
         return at < stop and ended_word and pieces[at].is_letter and not pieces[at].gap
 
     def _splits(self, at: int, stop: int, known: dict[int, list[list[Word]]]) -> list[list[Word]]:

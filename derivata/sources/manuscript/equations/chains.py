@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from derivata.errors import Place
+from derivata.notation.spelling import DEFINING, SYNONYMS
 from derivata.sources.manuscript.equations.layout import (
     GAP,
     TEXT,
@@ -18,42 +19,59 @@ from derivata.sources.manuscript.equations.shorthand import written_out
 from derivata.sources.manuscript.readers.document import Formula
 from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, environment, text_of
 
-_SPELLINGS = {
-    "=": r"=",
-    ":=": r"\coloneqq \coloneq \triangleq \equiv ≡ ≔ \eqqcolon",
-    "<": r"< \lt",
-    ">": r"> \gt",
-    r"\le": r"\le \leq \leqslant \leqq ≤",
-    r"\ge": r"\ge \geq \geqslant \geqq ≥",
-    r"\ne": r"\ne \neq ≠",
-    r"\approx": r"\approx \simeq \cong \doteq \approxeq ≈ ≃",
-    r"\sim": r"\sim ∼",
-    r"\propto": r"\propto ∝",
-    r"\ll": r"\ll ≪",
-    r"\gg": r"\gg ≫",
-    r"\to": r"\to \rightarrow \longrightarrow →",
-    r"\in": r"\in ∈",
-    "other": r"\mapsto \subset \subseteq \notin \questeq \lesssim \gtrsim",
+# Each sign, and what it stands for here, in the spellings of the notation's vocabulary.
+_SIGNS = {
+    "=": "=",
+    "<": "<",
+    ">": ">",
+    r"\le": "<=",
+    r"\ge": ">=",
+    r"\ne": "!=",
+    r"\approx": r"\approx \simeq \cong \doteq \approxeq",
+    r"\sim": r"\sim",
+    r"\propto": r"\propto",
+    r"\ll": r"\ll",
+    r"\gg": r"\gg",
+    r"\to": r"\to",
+    r"\in": r"\in",
+    "other": r"\mapsto \leftarrow \subset \subseteq \notin \questeq \lesssim \gtrsim \asymp "
+    r"\gtrless \lessgtr \gtreqless \lesseqgtr \rightleftharpoons \prec \succ",
 }
-_RELATIONS = {word: sign for sign, words in _SPELLINGS.items() for word in words.split()}
+
+
+def _in_all_spellings(table: dict[str, str]) -> dict[str, str]:
+    usual = {word: sign for sign, words in table.items() for word in words.split()}
+    return usual | {other: usual[word] for other, word in SYNONYMS.items() if word in usual}
+
+
+_RELATIONS = _in_all_spellings(_SIGNS) | dict.fromkeys([*DEFINING, r"\eqqcolon"], ":=")
+# Signs that are typed as two.
+_PAIRED = {"<=": r"\le", ">=": r"\ge", "<<": r"\ll", ">>": r"\gg"}
 EQUALITIES = ("=", ":=")
 COMPARISONS = (*EQUALITIES, "<", ">", r"\le", r"\ge", r"\ne")
 
-_WORDS = {r"\iff": "iff", r"\Leftrightarrow": "iff", r"\Longleftrightarrow": "iff", "⇔": "iff"}
-_WORDS |= dict.fromkeys([r"\implies", r"\Rightarrow", r"\Longrightarrow", r"\therefore", "⇒"], "so")
-_WORDS |= {r"\forall": "for all", r"\land": "and", r"\wedge": "and", r"\lor": "or", r"\vee": "or"}
+_WORDS = _in_all_spellings(
+    {
+        "iff": r"\iff",
+        "so": r"\implies \therefore",
+        "since": r"\because \impliedby",
+        "for all": r"\forall",
+        "and": r"\land",
+        "or": r"\lor",
+    }
+)
 _CONNECTIVE = re.compile(
     r"\W*(and|or|if|iff|for|where|with|when|whenever|at|as|so|then|since|because|by|from|using|"
-    r"otherwise|i\.e|hence|thus|provided|subject|given|which|while|on|in)\b|\s*[(\[,.;]|\s*$",
+    r"otherwise|i\.e|hence|thus|provided|subject|given|which|while|on|in)\b|\s*[(\[,.;`\"“]|\s*$",
     re.IGNORECASE,
 )
 _VALUED = re.compile(r"\\(under|over)brace.*\}\s*[_^]\s*\{\s*(=|\\approx|\\to|\\equiv)")
-_OPERATORS = {"+", "-", "−", "/", r"\times", r"\cdot", r"\pm", r"\mp"}
+_OPERATORS = set(_in_all_spellings({"": r"+ - / \cdot \pm \mp"}))
 
 
 @dataclass(frozen=True)
 class Relation:
-    sign: str  # A key of _SPELLINGS.
+    sign: str  # A key of _SIGNS, or ":=".
     token: Token
 
 
@@ -73,7 +91,8 @@ class Chain:
 
     @cached_property
     def texts(self) -> list[str]:
-        return [written_out(text_of(side)) for side in self.sides]
+        whole = " ".join(text_of(row.tokens) for row in self.formula.rows)
+        return [written_out(side, whole) for side in self.sides]
 
     @property
     def explains(self) -> bool:
@@ -129,8 +148,9 @@ class Chain:
                 side[:] = trimmed(side)[:-1]
             if self.relations and not trimmed(side):
                 # One sign in two parts, as <=, or a sign repeated after a line break.
-                both = self.relations.pop().sign + sign
-                sign = {"<=": r"\le", ">=": r"\ge", sign * 2: sign}.get(both, "other")
+                first = self.relations.pop()
+                repeated = first.sign == sign and (sign not in "<>" or bool(side))
+                sign = sign if repeated else _PAIRED.get(first.sign + sign, "other")
                 self.sides.pop()
             self.relations.append(Relation(sign, token))
             self.sides.append([])
@@ -209,6 +229,8 @@ def _clauses(cell: list[Token]) -> list[tuple[str, list[Token]]]:
             else:
                 current += [token, token._replace(text="{"), *content, token._replace(text="}")]
                 continue
+        if depth <= 0 and token.text == ":" and _is_heading(current, stream.peek()):
+            words, current[:] = re.sub(r"\\[A-Za-z]+|[{}&]", "", text_of(current)), []
         if words is not None and not trimmed(current, "&"):
             clauses[-1] = (f"{lead} {words}", current)
         elif words is not None:
@@ -220,11 +242,26 @@ def _clauses(cell: list[Token]) -> list[tuple[str, list[Token]]]:
     return clauses
 
 
+def _is_heading(before: Tokens, following: str) -> bool:
+    """Whether these are the words or the label before a colon, and no part of a ratio."""
+    text = text_of(_without_marks(before))
+    if following == "=" or _has_relation(before):
+        return False
+    is_worded = re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}|\\text", text) and "_" not in text
+    return bool(is_worded or following in (GAP, "&") or re.fullmatch(r"H_\{?\w\}?", text))
+
+
 def _is_prose(command: Token, content: str, before: Tokens, following: str) -> bool:
     """Words between formulas, as against a name such as \\text{births}."""
     if command.text == r"\intertext" or _CONNECTIVE.match(content):
         return True
     if command.text in TEXT and not following and not trimmed(before, "&"):
+        return True
+    if content.endswith(":") and following != "=":
+        return True
+    # A gloss after a whole formula: = p_i \mbox{ the probability that ...}
+    is_whole = _has_relation(before) and not _awaits_more(_without_marks(before))
+    if command.text in TEXT and is_whole and not following and len(content.split()) > 3:
         return True
     apart = text_of(before).endswith(GAP) and not _awaits_more(_without_marks(before))
     return apart and command.text in TEXT and following not in (*_RELATIONS, "(", "_")

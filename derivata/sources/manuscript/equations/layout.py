@@ -2,29 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 
+from derivata.notation import spelling
 from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, environment, text_of
 
 LINE_BREAK = "\\\\"
 GAP = r"\quad"
-TEXT = {r"\text", r"\textrm", r"\mbox", r"\hbox", r"\textit", r"\textnormal", r"\textbf"}
+TEXT = spelling.TEXTS | {r"\textbf"}
 _INTERTEXT = {r"\intertext", r"\shortintertext"}
-_LINE_ENVIRONMENTS = {"aligned", "alignedat", "split", "gathered", "multlined"}
-# In Markdown, these stand inside $$ too.
-_LINE_ENVIRONMENTS |= {
-    name + star
-    for name in ("align", "gather", "eqnarray", "equation", "multline")
-    for star in ("", "*")
-}
-_SYSTEM_ENVIRONMENTS = {"cases", "dcases", "rcases", "array"}
-_SPACES = {r"\,", r"\;", r"\:", r"\!", r"\ ", "~", r"\enspace", r"\thinspace", r"\hfill"}
-_SILENT = {r"\displaystyle", r"\textstyle", r"\xspace", r"\qedhere", r"\allowbreak", r"\relax"}
-_SILENT |= {r"\displaybreak", r"\MoveEqLeft", r"\protect", r"\strut", r"\mathstrut", r"\nolimits"}
-_HIDDEN = {r"\phantom", r"\hphantom", r"\vphantom", r"\vspace", r"\color", r"\footnote"}
-_WRAPPERS = {r"\ensuremath", r"\boxed", r"\lefteqn", r"\shoveleft", r"\shoveright", r"\mathrel"}
-_WRAPPERS |= {r"\mathclap"}
-_STRUCK = {r"\cancel", r"\bcancel", r"\xcancel"}
-_OVER = {r"\stackrel", r"\overset", r"\underset"}
+_LINE_ENVIRONMENTS = {name + star for name in spelling.LAYOUTS for star in ("", "*")}
+_SYSTEM_ENVIRONMENTS = {"cases", "dcases", "rcases", "array", "matrix"}
+_STRUCK = {r"\cancel", r"\bcancel", r"\xcancel", r"\cancelto"}
 _OPENING = {"(", "[", "{", r"\{", r"\langle", r"\lbrace", r"\lbrack"}
 _CLOSING = {")", "]", "}", r"\}", r"\rangle", r"\rbrace", r"\rbrack"}
 
@@ -77,19 +66,23 @@ def _without_typography(tokens: Tokens) -> list[Token]:
     kept: list[Token] = []
     for token in stream:
         text = token.text
-        if text in _HIDDEN:
+        if text in spelling.HIDDEN:
+            stream.take("*")
             stream.argument()
         elif text == r"\hspace":
             stream.take("*")
             stream.argument()
             kept.append(token._replace(text=GAP))
-        elif text in _WRAPPERS or text == r"\textcolor":
-            if text == r"\textcolor":
+        elif text in spelling.WRAPPERS or text in (r"\textcolor", r"\colorbox"):
+            if text not in spelling.WRAPPERS:
+                stream.optional()
                 stream.argument()
-            stream.push(stream.argument())
+            stream.push([part for part in stream.argument() if part.text != "$"])
         elif text in _STRUCK:
+            if text == r"\cancelto":
+                stream.argument()
             stream.push([part._replace(noted=True) for part in stream.argument()])
-        elif text in _OVER:
+        elif text in spelling.STACKED:
             note, base = stream.argument(), stream.argument()
             if text_of(base) == "=" and re.search("def|Delta|triangle", text_of(note)):
                 base = [token._replace(text=r"\coloneqq")]
@@ -110,11 +103,14 @@ def _without_typography(tokens: Tokens) -> list[Token]:
                 stream.push([*opening, *script, script[-1]._replace(text="}")])
         elif text == "{" and stream.peek() == "}" and _is_empty_spacer(kept, stream):
             continue
-        elif text not in _SILENT:
+        elif text not in spelling.STYLES:
             if environment(token) in _LINE_ENVIRONMENTS:
                 _drop_options(token, stream)
-            spacing = GAP if text == r"\qquad" else " " if text in _SPACES else text
-            kept.append(token._replace(text=spacing))
+            if text in spelling.SPACES or text == r"\hfill":
+                token = token._replace(text=" ")
+            elif text in (r"\qquad", r"\cr", r"\newline"):
+                token = token._replace(text=GAP if text == r"\qquad" else LINE_BREAK)
+            kept.append(token)
     return kept
 
 
@@ -129,7 +125,7 @@ def _drop_options(opening: Token, stream: Stream) -> None:
         bracket, content = stream.single(), stream.until("]")
         if text_of(content) not in ("t", "b", "c"):
             stream.push([*bracket, *content, opening._replace(text="]")])
-    if environment(opening) == "alignedat":
+    if environment(opening) in ("alignedat", "alignat", "alignat*"):
         stream.argument()
 
 
@@ -142,14 +138,17 @@ def _unwrapped(tokens: Tokens) -> list[Token]:
         if len(trimmed(inner[last:])) <= 3 and body and environment(trimmed(body)[0]):
             inner = trimmed(body, ",.")
     name = environment(inner[0]) if inner else None
-    if name in _SYSTEM_ENVIRONMENTS and environment(inner[-1], "end") == name:
+    is_one = all(accumulate(bool(environment(t)) - bool(environment(t, "end")) for t in inner[:-1]))
+    if name in _SYSTEM_ENVIRONMENTS and environment(inner[-1], "end") == name and is_one:
         stream = Stream(inner[1:-1])
         if name == "array":
             stream.argument()
         inner = list(stream)
         if not re.search(r"&\s*(=|<|>|\\[lg]eq?)\s*&", text_of(inner)):
             inner = [token._replace(text=GAP) if token.text == "&" else token for token in inner]
-    return inner if any(token.text == "=" for token in inner) else list(tokens)
+        if any(token.text == "=" for token in inner):
+            return inner
+    return inner if name in _LINE_ENVIRONMENTS and is_one else list(tokens)
 
 
 def _rejoined(lines: list[list[Token]]) -> Iterator[list[Token]]:

@@ -1,27 +1,55 @@
 """The shorthand of the field, written out in the notation that the reader takes."""
 
 import re
+from itertools import pairwise
+
+from derivata.notation.spelling import FUNCTIONS, UPRIGHT
+from derivata.sources.manuscript.equations.evaluation import evaluated
+from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, text_of
 
 _LETTER = r"(?:[A-Za-z]|\\[A-Za-z]+)"
 _SUBSCRIPT = r"(?:_(?:\w|\{\w+\}))?"
-_STAR = r"\^(?:\*|\\ast|\\star|\{(?:\*|\\ast|\\star)\})"
+_POWER = r"\^(?:\d|\{\d\})"
+_FACTORS = rf"(?:(?!\\r(?:ight|angle)){_LETTER}{_SUBSCRIPT}(?:{_POWER})? ?){{1,4}}"
 _SPECIES = re.compile(r"\[([A-Z]{1,4})\]")
 _TAKES_BRACKET = re.compile(
     r"(?:\\(?:sqrt|left|[bB]igg?l?|exp|ln|log|Pr)|(?<![_^])\b[EPVfg]|[Vv]ar\}?|\{[EPV]\}) ?$"
 )
 _MOMENT = re.compile(
-    rf"(?:\\left)?\\langle ?({_LETTER}{_SUBSCRIPT}(?:\^(?:\d|\{{\d\}}))?) ?(?:\\right)?\\rangle"
+    rf"(?:\\left)?\\langle ?({_FACTORS})(?:\\right)?\\rangle"
+    rf"|\\(?:overline|bar) ?\{{ ?(?=[^}}]*{_POWER}|[^}}]*\}}{_POWER} ?\}})({_FACTORS})\}}"
 )
-_STARRED = re.compile(rf"({_LETTER}{_SUBSCRIPT}){_STAR}")
-_AT_POINT = re.compile(
-    rf"(?P<bar>(?:\||vert) ?_)\{{ ?\(?(?P<point>(?:{_STARRED.pattern}[, ]*)+)\)? ?\}}"
+_DENSITY = re.compile(r"(?:\\left)?\[([^][|]+(?:\||\\mid)[^][|]+?)(?:\\right)?\]")
+_LOOSE_STAR = re.compile(
+    rf"(?<![\^\\])({_LETTER}{_SUBSCRIPT})(?:\*(?= ?(?:[/+)}},]|- |\\right|$))"
+    r"| ?\\(?:star|ast)(?= ?(?:[-/+)},]|\\right|$)))"
+)
+_LABELLED_FUNCTION = re.compile(
+    r"(?<![\\^_])(?<!\\[a-z]{2})(?<!\\[a-z]{3})((?!e)[A-Za-z](?:_\w|_\{\w+\})?)"
+    r"\^\{?([a-jl-mo-z])\}?(?=\((?:t|0|t ?[-+] ?1)\))"
+)
+_STIELTJES = re.compile(
+    rf"(?:\\(?:mbox|text|mathrm)\{{(?:\\rm )?d([A-Z])\}}|(?:\\mathrm\{{d\}}|\bd) ?([FGP]))"
+    rf"({_SUBSCRIPT})\(({_LETTER})\)"
+)
+_OPERATOR_WORD = re.compile(
+    r"(?<![\\A-Za-z{_^])([Cc]orr?|logit|expit|[Pp]rob|freq|mean|Beta|Poisson)(?=(?:\\left)?\()"
 )
 
 
-def written_out(text: str) -> str:
+def written_out(side: Tokens, formula: str = "") -> str:
+    """Return the text of a side. `formula` is the text of the whole formula that it stands in."""
+    text = text_of(_digits_placed(evaluated(side, formula)))
     text = _SPECIES.sub(_species, text)
-    text = _MOMENT.sub(lambda moment: rf" \mathrm{{mean}}_{{{moment[1]}}}", text).strip()
-    return _AT_POINT.sub(_point, text)
+    text = _MOMENT.sub(lambda m: rf" \mathrm{{mean}}_{{{(m[1] or m[2]).strip()}}}", text).strip()
+    text = _LOOSE_STAR.sub(r"\1^*", text)
+    text = _LABELLED_FUNCTION.sub(r"\1^{\\mathrm{\2}}", text)
+    text = _OPERATOR_WORD.sub(r"\\mathrm{\1}", text)
+    if r"\int" in text:  # The measure dF(x) is taken to have a density.
+        text = _STIELTJES.sub(r"\\mathrm{density\1\2}\3(\4) d\4", text)
+    if density := _DENSITY.fullmatch(text):  # The Bayesians' [y | x].
+        return f"P({density[1]})"
+    return text
 
 
 def _species(match: re.Match[str]) -> str:
@@ -30,7 +58,31 @@ def _species(match: re.Match[str]) -> str:
     return match[0] if _TAKES_BRACKET.search(before) else rf"\mathrm{{{match[1]}}}"
 
 
-def _point(match: re.Match[str]) -> str:
-    """A bar with (x^*, y^*) sets x = x^* and y = y^*."""
-    values = ", ".join(f"{each[1]}={each[0]}" for each in _STARRED.finditer(match["point"]))
-    return f"{match['bar']}{{{values}}}"
+def _digits_placed(side: Tokens) -> list[Token]:
+    """A digit after a letter is a factor in M2uv, and a subscript in r1N1."""
+    stream = Stream(side)
+    kept: list[list[Token]] = []
+    runs: list[list[Token]] = []
+    for token in stream:
+        is_plain = token.text.isascii() and token.text.isalnum()
+        if is_plain and kept and runs and kept[-1] is runs[-1]:
+            runs[-1].append(token)
+            continue
+        kept.append(part := [token])
+        if is_plain:
+            runs.append(part)
+        elif token.text in ("_", "^", *UPRIGHT):
+            braced = stream.peek() == "{"
+            argument = stream.argument()
+            part += [token._replace(text="{"), *argument, token._replace(text="}")] * braced
+            part += argument * (not braced)
+    # In n2^k the digit is the base of a power.
+    raised = [part for part, after in pairwise(kept) if after[0].text == "^"]
+    runs = [run for run in runs if not (run[-1].text == "2" and any(run is r for r in raised))]
+    texts = [text_of(run) for run in runs]
+    are_subscripts = any(re.search(r"[A-Za-z]([01]|\d+$)", text) for text in texts)
+    for run, text in zip(runs, texts, strict=True):
+        if text not in FUNCTIONS and not re.fullmatch(r"\d+[eE]\d+", text):
+            form = r"_{\1}" if are_subscripts else r" \1"
+            run[:] = [run[0]._replace(text=re.sub(r"(?<=[A-Za-z])(\d+)", form, text))]
+    return [token for part in kept for token in part]

@@ -220,7 +220,7 @@ class _Walk:
                 row.number, row.numbered = row.number or str(self._quarto_count), True
             elif token.text in (r"\nonumber", r"\notag"):
                 row.numbered = row.number is not None
-            elif token.text == r"\stepcounter":
+            elif token.text in (r"\stepcounter", r"\refstepcounter", r"\addtocounter"):
                 self._numbering.command(token.text, stream)
             elif token.text == r"\tag":
                 stream.take("*")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from derivata.errors import InputError, Place
 from derivata.sources.manuscript.readers.conditionals import Conditionals
 from derivata.sources.manuscript.readers.folder import Folder
+from derivata.sources.manuscript.readers.packages import CUSTOMARY, PACKAGES, derivative
 from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, text_of, tokenise
 
 MAX_DEPTH = 100
@@ -22,23 +23,6 @@ _STRUCTURE = re.compile(
 )
 _COUNTER_FORMAT = {r"\theequation", r"\thesection", r"\thechapter"}
 _CONDITIONAL = re.compile(r"\\(if(?!f$|thenelse)[a-zA-Z]*|@|csname|expandafter)")
-
-# What the mathematical commands of common packages stand for.
-_PACKAGES = {
-    "physics": r"""
-        \newcommand{\dv}[3][]{\frac{\mathrm{d}^{#1} #2}{\mathrm{d} #3^{#1}}}
-        \newcommand{\pdv}[3][]{\frac{\partial^{#1} #2}{\partial #3^{#1}}}
-        \def\dd{\mathrm{d}} \def\qty{} \def\tr{\operatorname{tr}} \let\Tr\tr
-        \DeclarePairedDelimiter{\abs}{\left|}{\right|}""",
-    "siunitx": r"\def\num#1{#1}",
-    # What is struck out, or noted in the margin, is no part of the text.
-    "changes": r"""
-        \newcommand{\added}[2][]{#2} \newcommand{\deleted}[2][]{}
-        \newcommand{\replaced}[3][]{#2} \newcommand{\comment}[2][]{}""",
-    "soul": r"\def\st#1{} \def\hl#1{#1}",
-    "todonotes": r"\newcommand{\todo}[2][]{}",
-    "ulem": r"\def\sout#1{} \def\xout#1{}",
-}
 
 
 @dataclass(frozen=True)
@@ -59,6 +43,9 @@ class Expander:
         self._conditionals = Conditionals()
         self._produced = 0
         self._in_preamble = False
+        self._customary: dict[str, Macro] = {}
+        self.expand(tokenise(CUSTOMARY, ""))
+        self._customary = dict(self._macros)
 
     def expand(self, tokens: Tokens) -> list[Token]:
         """A macro's body takes the line of the call, and its arguments keep their own lines."""
@@ -133,6 +120,8 @@ class Expander:
         macro = self._macros[call.text]
         if macro.paired and not stream.take("*"):
             stream.optional()
+        if call.text in (r"\dv", r"\pdv") and macro is self._customary.get(call.text):
+            return derivative(call, stream)
         for text in macro.opening:
             stream.take(text)
         arguments: list[Tokens] = []
@@ -192,7 +181,9 @@ class Expander:
             if text not in _NEW_COMMAND:
                 self._define(rf"\end{{{name}}}", Macro(stream.argument()), token)
                 name = rf"\begin{{{name}}}"
-            if text == r"\providecommand" and name in self._macros:
+            if text == r"\providecommand" and self._macros.get(name) is not self._customary.get(
+                name
+            ):
                 return []
             return self._define(name, macro, token)
         if text in _DOCUMENT_COMMAND:
@@ -209,6 +200,9 @@ class Expander:
             slot = tokenise(" #1 ", "")
             body = [*stream.argument(), *slot, *stream.argument()]
             return self._define(name, Macro(body, ("",), paired=True), token)
+        if text == r"\derivatasized":  # A command of one argument, which takes a size or a star.
+            name = text_of(stream.argument())
+            return self._define(name, Macro(stream.argument(), ("",), paired=True), token)
         return None
 
     def _define(self, name: str, macro: Macro, at: Token) -> list[Token]:
@@ -248,7 +242,7 @@ class Expander:
     def _load_packages(self, token: Token, names: str) -> None:
         """A package in the manuscript's folder is read for its macros alone."""
         for name in re.findall(r"[^,\s]+", names):
-            self.expand(tokenise(_PACKAGES.get(name, ""), ""))
+            self.expand(tokenise(PACKAGES.get(name, ""), ""))
             try:
                 path = self._folder.find(f"{name}.sty", "", token.place)
                 if path:

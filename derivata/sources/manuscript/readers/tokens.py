@@ -1,18 +1,29 @@
 """LaTeX as a list of tokens, each of which knows the file and line that it came from."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
-
-from pylatexenc.latexwalker import LatexWalker, LatexWalkerEndOfStream
-from pylatexenc.macrospec import LatexContextDb
 
 from derivata.errors import Place
 
 PARAGRAPH = r"\par"
-_VERBATIM = {"verbatim", "Verbatim", "lstlisting", "minted", "comment", "alltt", "filecontents"}
-_LITERAL_ARGUMENT = re.compile(r"\\(verb\*?|lstinline)([^\w\s{[]).*?\2|\\(url|href|path)\{.*?\}")
+_VERBATIM = "[vV]erbatim|lstlisting|minted|comment|alltt|filecontents|Sinput|Soutput|Scode"
+_TOKEN = re.compile(
+    rf"""
+      (?P<space> \s+ )
+    # A comment takes its line's end with it, but for one that ends the paragraph.
+    | (?P<comment> %(?P<remark>[^\n]*) (?:\n[ \t]*+(?!\n))? )
+    | (?P<verbatim>
+          \\begin\s*\{{(?P<name>(?:{_VERBATIM})\*?)\}} .*? (?:\\end\{{(?P=name)\}}|\Z)
+        | \\(?:verb\*?|lstinline)(?P<mark>[^\w\s{{[])[^\n]*?(?P=mark)
+        | \\(?:url|href|path)\{{[^\n]*?\}}
+      )
+    | (?P<environment> \\(?:begin|end)\s*\{{[\w* ._-]+\}} )
+    | (?P<blank> \\\s )
+    | \\[A-Za-z]+ | \\. | \$\$ | .
+    """,
+    re.VERBOSE | re.DOTALL,
+)
 _ANNOTATION = re.compile(
     r"[-%\s]*derivata(?:\s*:|(?= +(?:let|assume|define|skip) ))(.*)", re.IGNORECASE | re.DOTALL
 )
@@ -35,39 +46,30 @@ Tokens = Sequence[Token]
 
 
 def tokenise(source: str, file: str, first_line: int = 1) -> list[Token]:
-    """Comments and verbatim text are left out, and annotations are kept."""
-    walker = LatexWalker(source, latex_context=LatexContextDb(), tolerant_parsing=True)
-    state = walker.make_parsing_state()
-    line_ends = [match.end() for match in re.finditer("\n", source)]
-    places = [Place(file, first_line + index) for index in range(len(line_ends) + 1)]
+    """Return the tokens of LaTeX text, without its comments and its verbatim parts."""
+    lines = range(first_line, first_line + source.count("\n") + 1)
+    return tokenise_at(source, [Place(file, line) for line in lines])
+
+
+def tokenise_at(source: str, places: Sequence[Place]) -> list[Token]:
+    """Return the tokens of LaTeX text whose lines stand at these places."""
     tokens: list[Token] = []
-    position = 0
-    while True:
-        try:
-            found = walker.get_token(position, parsing_state=state)
-        except LatexWalkerEndOfStream:
-            return tokens
-        place = places[bisect_right(line_ends, found.pos)]
-        position = found.pos + found.len
-        if found.pre_space:
-            tokens.append(Token(" ", place))
-        if found.tok == "comment":
-            tokens += annotation(re.sub(r"(?<=[^%\s\\])\s*%.*", "", found.arg), place)
-        elif found.tok == "begin_environment" and found.arg.rstrip("*") in _VERBATIM:
-            end = source.find(rf"\end{{{found.arg}}}", position)
-            position = len(source) if end < 0 else end
-        elif found.tok.endswith("_environment"):
-            tokens.append(Token(rf"\{found.tok.split('_')[0]}{{{found.arg}}}", place))
-        elif found.tok != "macro":
-            tokens.append(Token(PARAGRAPH if found.arg == "\n\n" else found.arg, place))
-        elif literal := _LITERAL_ARGUMENT.match(source, found.pos):
-            position = literal.end()
-        else:
-            # Only ASCII letters make up a command, so the β of \alphaβ is read again.
-            name = re.match(r"[A-Za-z]+|.", found.arg, re.DOTALL)
-            assert name
-            tokens.append(Token("\\" + (name[0].strip() or " "), place))
-            position = found.pos + 1 + name.end()
+    line = 0
+    for found in _TOKEN.finditer(source):
+        text, kind, place = found[0], found.lastgroup, places[line]
+        if kind is None:
+            tokens.append(Token(text, place))
+            continue
+        line += text.count("\n")
+        if kind == "space":
+            tokens.append(Token(PARAGRAPH if text.count("\n") > 1 else " ", places[line]))
+        elif kind == "comment":
+            tokens += annotation(re.sub(r"(?<=[^%\s\\])\s*%.*", "", found["remark"]), place)
+        elif kind == "environment":
+            tokens.append(Token(re.sub(r"\s", "", text), place))
+        elif kind == "blank":
+            tokens.append(Token("\\ ", place))
+    return tokens
 
 
 def annotation(comment: str, place: Place) -> list[Token]:
@@ -76,9 +78,10 @@ def annotation(comment: str, place: Place) -> list[Token]:
 
 
 def text_of(tokens: Tokens) -> str:
+    """Return the LaTeX that these tokens spell."""
     parts: list[str] = []
     for token in tokens:
-        if parts and token.text[:1].isalpha() and re.fullmatch(r"\\[A-Za-z]+", parts[-1]):
+        if parts and parts[-1][:1] == "\\" and parts[-1][1:].isalpha() and token.text[:1].isalpha():
             parts.append(" ")
         parts.append(token.text)
     return re.sub(" +", " ", "".join(parts)).strip()

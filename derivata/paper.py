@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
@@ -41,6 +41,7 @@ from derivata.model.items import (
     Figure,
     Heading,
     Item,
+    Model,
     Prose,
     System,
     Table,
@@ -299,15 +300,20 @@ class Paper:
         equation: str | None = None,
     ) -> None:
         """State differential equations, and generate `name_rhs` and `name_jacobian` for them."""
-        values = tuple(value_of(rate, self.scope).value for rate in rates.values())
-        symbols = ordered_arguments(sp.Tuple(*values), parameters, self.scope)
-        constants = tuple(symbol for symbol in symbols if symbol not in (*rates, time))
-        number = equation_number(equation)
-        system = System(
-            name, tuple(rates), values, constants, self.scope, time, about, number, caller()
-        )
-        self.add(system)
-        self.exports.append(system)
+        self._model(name, rates, parameters, time, about, equation, discrete=False)
+
+    def map(
+        self,
+        name: str,
+        step: Mapping[Symbol, Expr],
+        parameters: Sequence[Symbol] = (),
+        *,
+        time: Symbol | None = None,
+        about: str = "",
+        equation: str | None = None,
+    ) -> None:
+        """State a map as {state: next value}, and generate `name_step` and `name_jacobian`."""
+        self._model(name, step, parameters, time, about, equation, discrete=True)
 
     def figure(
         self,
@@ -329,6 +335,31 @@ class Paper:
     ) -> None:
         """A table of the report. A claim in a cell shows print beside the computed value."""
         self.add(Table(caption, tuple(header), rows if callable(rows) else lambda: rows))
+
+    def _model(
+        self,
+        name: str,
+        rates: Mapping[Symbol, Expr],
+        parameters: Sequence[Symbol],
+        time: Symbol | None,
+        about: str,
+        equation: str | None,
+        *,
+        discrete: bool,
+    ) -> None:
+        values = tuple(value_of(rate, self.scope).value for rate in rates.values())
+        symbols = ordered_arguments(sp.Tuple(*values), parameters, self.scope)
+        constants = tuple(symbol for symbol in symbols if symbol not in (*rates, time))
+        where = about, equation_number(equation), caller()
+        system = System(name, tuple(rates), values, constants, self.scope, time, *where, discrete)
+        self.add(system)
+        self.exports.append(system)
+        with suppress(InputError):  # Its name stands for it, unless that already means something.
+            canonical = notation.canonical_name(name)
+            found = notation.occurrences(name, self.scope)
+            is_free = canonical not in self.scope.names and not all(o.declared for o in found)
+            if rates and (is_free or isinstance(self.scope.names.get(canonical), Model)):
+                self.scope = self.scope.declaring(Model.of(canonical, system))
 
     def _declare(
         self,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from sympy import Basic, Expr, Symbol
+from sympy import And, Basic, Eq, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derivata.errors import Place
@@ -65,6 +65,26 @@ class System:
     discrete: bool = False
     # Each right side as it was given, and the scope that they were read in.
     written: tuple[tuple[str, ...], Scope] | None = field(default=None, repr=False)
+
+    @property
+    def changes(self) -> dict[Symbol, Expr]:
+        """Return what is zero at rest: each state's rate, or its change in one step."""
+        pairs = zip(self.states, self.rates, strict=True)
+        return {state: rate - state if self.discrete else rate for state, rate in pairs}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Quantity):
+    """The name of a system, which stands for its equations of rest."""
+
+    system: System
+
+    @classmethod
+    def of(cls, name: str, system: System, conditions: tuple[Boolean, ...] = ()) -> "Model":
+        """Return the meaning of this canonical name for the system."""
+        rest = [Eq(change, 0, evaluate=False) for change in system.changes.values()]
+        value = And(*rest, evaluate=False) if len(rest) > 1 else rest[0]
+        return cls(name, value, conditions=conditions, place=system.place, system=system)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from derivata.intake import is_condition
 from derivata.model.items import System
 from derivata.model.scope import Quantity
+from derivata.notation.names import rate_parts
+from derivata.notation.systems import equations_of
 from derivata.report.displays import display, side_by_side
 from derivata.report.document import Block, Paragraph
 from derivata.report.formulas.tree import Row
@@ -59,12 +61,20 @@ def _formula(quantity: Quantity, typesetter: Typesetter) -> Row:
 
 
 def system_blocks(system: System, typesetter: Typesetter) -> list[Block]:
-    time = typeset_name(system.time.name if system.time else "t")
-    rows = [
-        row_of(rf"\frac{{\mathrm{{d}} {typeset_name(state.name)}}}{{\mathrm{{d}} {time}}} =")
-        + typesetter.shortened(rate, system.scope)
-        for state, rate in zip(system.states, system.rates, strict=True)
-    ]
+    rows = []
+    for position, (head, rate) in enumerate(equations_of(system)):
+        if system.written:
+            right = as_written(system.written[0][position], system.written[1])
+        else:
+            right = typesetter.shortened(rate, system.scope)
+        rows.append(row_of(f"{_upright(head)} =") + right)
     lead = Paragraph(sentence(system.about) or text("The dynamics are"), leads=True)
     shown = display(*side_by_side(rows, labelled=True), tag=typesetter.tag(system))
     return [lead, shown, *typesetter.abbreviations()]
+
+
+def _upright(head: str) -> str:
+    rate = rate_parts(head)
+    if rate is None:
+        return typeset_name(head)
+    return rf"\frac{{\mathrm{{d}} {typeset_name(rate[0])}}}{{\mathrm{{d}} {typeset_name(rate[1])}}}"

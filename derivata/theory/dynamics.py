@@ -1,7 +1,7 @@
 """Autonomous differential equations, given as {state: rate}, the form that `Paper.ode` takes."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain, combinations
+from itertools import chain, combinations, permutations
 
 import numpy as np
 import sympy as sp
@@ -13,8 +13,10 @@ from derivata.intake import caller, exact
 from derivata.model.patches import patched
 from derivata.theory.arguments import by_symbol, expression, listed, symbols
 from derivata.theory.elimination import solutions
+from derivata.theory.factoring import factored
 
 __all__ = [
+    "change_variables",
     "characteristic_coefficients",
     "dulac_divergence",
     "equilibria",
@@ -138,6 +140,46 @@ def gradient_dynamics(payoff: Expr, speeds: Mapping[Symbol, Expr]) -> dict[Symbo
         trait: speed * exact(payoff).diff(trait)
         for trait, speed in zip(traits, factors, strict=True)
     }
+
+
+@patched
+def change_variables(
+    rates: Rates, new: Point, *, time_scale: Expr = sp.S.One, discrete: bool = False
+) -> dict[Symbol, Expr]:
+    """Return the model in new states, given as {new state: its formula in the old ones}.
+
+    Each takes the place of one old state, and the others stay. The new time is `time_scale`
+    times the old. With `discrete`, the model is a map.
+    """
+    states, field = states_and_field(rates)
+    new, scale = by_symbol(new, "the new variables"), expression(time_scale, "the time scale")
+    if scale.has(*states) or scale.is_nonpositive or (discrete and scale != 1):
+        raise InputError("time can only be scaled by a positive constant, and not in a map")
+    if any(each.has(*new) for each in (*states, *field, *new.values())):
+        raise InputError("a new variable must not be a symbol of the old model", caller())
+    formulas = ImmutableMatrix(len(new), 1, list(new.values()))
+    options = (
+        dict(zip(chosen, new, strict=True))
+        for chosen in permutations(states, len(new))
+        if all(formula.has(state) for state, formula in zip(chosen, formulas, strict=True))
+        and (not new or factored(determinant(formulas.jacobian(chosen))) != 0)
+    )
+    replaced = next(options, None)
+    inverses = solutions([formula - name for name, formula in new.items()], list(replaced or ()))
+    if replaced is None or len(inverses) != 1:
+        raise InputError("the new variables do not determine the old states", caller())
+    changed = {}
+    for state in states:
+        name = replaced.get(state, state)
+        formula = new.get(name, state)
+        if discrete:
+            terms = [formula.xreplace(dict(zip(states, field, strict=True)))]
+        else:
+            speeds = zip(states, map(sp.Add.make_args, field), strict=True)
+            terms = [formula.diff(old) * term for old, speed in speeds for term in speed]
+        rate = sp.Add(*(factored(term.xreplace(inverses[0]) / scale) for term in terms))
+        changed[name] = min(rate, factored(rate), key=sp.count_ops)
+    return changed
 
 
 def states_and_field(rates: Rates) -> tuple[list[Symbol], ImmutableMatrix]:

@@ -13,10 +13,11 @@ from derivata.errors import InputError, Place
 from derivata.intake import equation_number, ordered_arguments
 from derivata.model.claims import FormulaClaim
 from derivata.model.functions import unspecified
-from derivata.model.items import Assumption, Export
+from derivata.model.items import Assumption, Export, Model, System
 from derivata.model.scope import Quantity, Variable
-from derivata.notation.names import plain_spelling
+from derivata.notation.names import plain_spelling, rate_name
 from derivata.paper import Paper
+from derivata.sources.sheet.clauses import described, name_in, quotations
 from derivata.sources.sheet.declarations import (
     Declaration,
     Domain,
@@ -25,6 +26,7 @@ from derivata.sources.sheet.declarations import (
     functions_of,
 )
 from derivata.sources.sheet.lines import Span, Statement
+from derivata.sources.sheet.models import heading_of, read_model
 
 # An id may hold a colon, as LaTeX labels do, if the one that ends it has a space after it.
 _CHECK = re.compile(
@@ -43,16 +45,69 @@ class Builder:
         self._statements = statements
         self._domains: dict[str, Domain] = {}
         self._named: dict[str, Place] = {}
+        self._spans: dict[str, Span] = {}  # Where the names of the latest `let` stand.
         self._ids: dict[str, Place] = {}
+        self._models: dict[str, Quantity] = {}  # And their rates. They are no items of the paper.
 
     def apply(self, statement: Statement) -> None:
-        verbs = {"let": self._let, "assume": self._assume, "define": self._define}
-        verbs.get(statement.keyword, self._check)(statement.body)
+        """Add to the paper what one statement says."""
+        paper, keyword, body = self.paper, statement.keyword, statement.body
+        for name, meaning in self._models.items():
+            if name not in paper.scope.names:  # A manuscript makes a scope for each statement.
+                paper.scope = paper.scope.declaring(meaning)
+        prose = {"title": self._title, "section": paper.heading, "text": paper.text}
+        verbs = {"assume": self._assume, "define": self._define, "model": self._model}
+        if keyword in prose:
+            prose[keyword](" ".join(body.text.split()).replace(r"\#", "#"))
+        elif keyword == "let":
+            self._let_with_meanings(body)
+        else:
+            verbs.get(keyword, self._check)(*described(body))
+
+    def _title(self, words: str) -> None:
+        self.paper.title = words
+
+    def _let_with_meanings(self, body: Span) -> None:
+        """Words in quotes describe the names since the last such words: all of them, or each."""
+        body, runs = quotations(body)
+        self._spans = {}
+        self._let(body)
+        start = 0
+        for place, words in runs:
+            spans = sorted((span.start, name) for name, span in self._spans.items())
+            names = [name for at, name in spans if start <= at < place.start]
+            if not names or len(words) not in (1, len(names)):
+                raise place.error(f"{len(names)} names have {len(words)} meanings")
+            for name, meaning in zip(names, words * len(names), strict=False):
+                old = self.paper.scope.names[name]
+                assert not isinstance(old, Quantity)
+                new = replace(old, meaning=meaning)
+                self.paper.items[self.paper.items.index(old)] = new
+                self.paper.scope = self.paper.scope.declaring(new)
+            start = place.start
+
+    def _model(self, body: Span, about: str) -> None:
+        head, rest = heading_of(body)
+        name = name_in(head)
+        with self._reading(rest):
+            system, conditions = read_model(head.text, rest, self.paper.scope)
+        system = replace(system, about=about)
+        self._take_name(name, head)
+        self.paper.add(system)
+        self.paper.exports.append(system)
+        meanings: list[Quantity] = [Model.of(name, system, conditions)]
+        for state, rate in () if system.discrete else system.changes.items():
+            spelled = rate_name(state.name, system.time.name if system.time else "t")
+            meanings += [Quantity(spelled, rate)] if spelled not in self._named else []
+        for meaning in meanings:
+            self._models[meaning.name] = meaning
+            self.paper.scope = self.paper.scope.declaring(meaning)
 
     def _let(self, body: Span) -> None:
         functions = functions_of(body, self.paper.scope)
         for function, span, closed_ends in functions:
             self._take_name(function.name, span)
+            self._spans[function.name] = span
             self.paper.add(function)
             for name, sign in (("positive", sp.Gt), ("negative", sp.Lt)):
                 for end in closed_ends if name in function.properties else ():
@@ -64,6 +119,7 @@ class Builder:
     def _declare(self, declaration: Declaration) -> None:
         name, domain = declaration.name, declaration.domain
         earlier = self._domains.get(name)
+        self._spans[name] = declaration.span
         # `let n integer` and `let n > 0` add up. A domain that replaces another would not.
         joined = earlier and earlier.joined(domain)
         if joined and (joined != earlier or declaration.above or domain == earlier):
@@ -97,7 +153,7 @@ class Builder:
         others = [v for v in paper.scope.variables.values() if v.symbol != old]
         uses = [*paper.scope.assumptions, *(bound for v in others for bound in v.bounds)]
         uses += [end for f in paper.scope.functions.values() for end in f.interval or ()]
-        quantities = any(isinstance(item, Quantity) for item in paper.items)
+        quantities = any(isinstance(item, Quantity | System) for item in paper.items)
         symbol = old if quantities or any(use.has(old) for use in uses) else variable.symbol
         if variable.symbol.is_integer and not symbol.is_integer:
             raise span.error("it is too late to make this an integer; do so where it is declared")
@@ -110,7 +166,7 @@ class Builder:
             },
         )
         bounds = (b.func(symbol, b.rhs, evaluate=False) for b in before.bounds + variable.bounds)
-        return Variable(symbol, tuple(bounds))
+        return Variable(symbol, tuple(bounds), before.meaning)
 
     def _symbol(self, name: str) -> Symbol:
         variable = self.paper.scope.names[name]
@@ -125,17 +181,17 @@ class Builder:
             )
         self._named[name] = span.origin
 
-    def _assume(self, body: Span) -> None:
+    def _assume(self, body: Span, because: str) -> None:
         scope = self.paper.scope
         with self._reading(body) as text:
             first, *implied = notation.read_statement(text, scope).as_assumptions()
-        self.paper.add(Assumption(first, written=(text, scope)))
+        self.paper.add(Assumption(first, because, (text, scope)))
         for relation in implied:
             self.paper.add(Assumption(relation))
         if self._ids and _LATER_ASSUMPTION not in self.paper.notes:
             self.paper.notes.append(_LATER_ASSUMPTION)
 
-    def _define(self, body: Span) -> None:
+    def _define(self, body: Span, because: str) -> None:
         head, formula = _sides_of_definition(body)
         with head.located() as text:
             name, parameters = notation.read_head(text)
@@ -147,7 +203,8 @@ class Builder:
         self._take_name(name, head)
         for parameter in definition.parameters:
             scope = scope.declaring(scope.variables.get(parameter, Variable(parameter)))
-        definition = replace(definition, place=body.origin, written=(formula.text, scope))
+        written = formula.text, scope
+        definition = replace(definition, because=because, place=body.origin, written=written)
         self.paper.add(definition)
         arguments = ordered_arguments(definition.value, definition.parameters, scope)
         self.paper.exports.append(
@@ -156,12 +213,13 @@ class Builder:
                 definition.value,
                 arguments,
                 scope,
+                about=because,
                 quantity=definition,
                 place=body.origin,
             )
         )
 
-    def _check(self, body: Span) -> None:
+    def _check(self, body: Span, about: str) -> None:
         heading = _CHECK.match(body.text)
         if not heading:
             raise body.error("a claim needs an id and a colon, as in `check growth: r > 0`")
@@ -173,6 +231,7 @@ class Builder:
             reading = notation.read_statement(text, self.paper.scope)
         claim = FormulaClaim(
             id=name,
+            about=about,
             equation=equation_number(heading["equation"]),
             place=body.origin,
             statement=reading.value,

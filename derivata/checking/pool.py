@@ -3,10 +3,13 @@
 A solver deep in C code answers to no signal handler, so a limit is enforced by killing the worker.
 """
 
+import ctypes
+import faulthandler
 import multiprocessing
 import os
 import signal
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Generator, Sequence
@@ -27,6 +30,7 @@ POLL_SECONDS = 0.05
 SECONDS_TO_END = 0.5
 MOST_WORKERS = 8
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+_PR_SET_PDEATHSIG = 1
 
 
 def judge_all(claims: Sequence[Claim], seconds: float) -> Generator[tuple[int, Result], None, None]:
@@ -64,7 +68,7 @@ class _Worker:
         self.started: float | None = None
         self.so_far: Result | None = None
         self.pipe, far_end = multiprocessing.Pipe()
-        self.process = _start(claims, seconds, far_end, [self.pipe, *others])
+        self.child = _start(claims, seconds, far_end, [self.pipe, *others])
         far_end.close()
         self.allowance = psutil.Process().memory_info().rss + MEMORY_LIMIT
 
@@ -94,7 +98,7 @@ class _Worker:
             self.started = self.started or time.monotonic()  # Once the worker has loaded.
         if self.started and time.monotonic() - self.started > self.seconds:
             reason = f"it reached the time limit of {self.seconds:g} s; try a longer --timeout"
-        elif self.process.memory_info().rss > self.allowance:
+        elif psutil.Process(self.child.pid).memory_info().rss > self.allowance:
             reason = _OUT_OF_MEMORY
         else:
             return None
@@ -104,16 +108,36 @@ class _Worker:
         return replace(self.so_far or undecided(reason), hit_limit=True)
 
     def stop(self) -> None:
+        descendants = []
         with suppress(psutil.Error):
-            family = [*self.process.children(recursive=True), self.process]
-            if self.idle:  # Left to end by itself, it reaps Z3's process.
-                self.pipe.close()
-                psutil.wait_procs([self.process], SECONDS_TO_END)
-            for process in family:
-                with suppress(psutil.Error):
-                    process.kill()
-            self.process.wait()
+            descendants = psutil.Process(self.child.pid).children(recursive=True)
         self.pipe.close()
+        if self.idle:  # Left to end by itself, it reaps Z3's process.
+            self.child.join(SECONDS_TO_END)
+        for process in descendants:
+            with suppress(psutil.Error):
+                process.kill()
+        # Whoever started a process must reap it, or its descriptors stay open.
+        self.child.kill()
+        self.child.join()
+        self.child.close()
+
+
+class _Forked:
+    """A forked child, with the part of a multiprocessing.Process that a worker needs."""
+
+    def __init__(self, pid: int) -> None:
+        self.pid, self._process = pid, psutil.Process(pid)
+
+    def join(self, seconds: float | None = None) -> None:
+        psutil.wait_procs([self._process], seconds)
+
+    def kill(self) -> None:
+        with suppress(psutil.Error):
+            self._process.kill()
+
+    def close(self) -> None:
+        """It holds no descriptor."""
 
 
 _OUT_OF_MEMORY = "it reached the memory limit; try splitting the claim into smaller steps"
@@ -125,15 +149,16 @@ def _start(
     if START_METHOD == "fork":
         sys.stdout.flush()
         sys.stderr.flush()
-        pid = os.fork()
+        parent, pid = os.getpid(), os.fork()
         if pid == 0:
             try:
                 for end in inherited:
                     end.close()
+                _end_with(parent)
                 _serve(claims, seconds, pipe)
             finally:
                 os._exit(0)
-        return psutil.Process(pid)
+        return _Forked(pid)
     import cloudpickle
 
     process = multiprocessing.get_context("spawn").Process(
@@ -145,13 +170,30 @@ def _start(
         process.start()
     finally:
         sys.modules["__main__"] = main
-    return psutil.Process(process.pid)
+    return process
 
 
 def _serve_pickled(claims: bytes, seconds: float, pipe: Connection) -> None:
     import cloudpickle
 
+    parent = multiprocessing.parent_process()
+    assert parent and parent.pid
+
+    def watch() -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    _end_with(parent.pid)
     _serve(cloudpickle.loads(claims), seconds, pipe)
+
+
+def _end_with(parent: int) -> None:
+    """Have Linux kill this process when its parent dies, even in the midst of a call into C."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            os._exit(1)
 
 
 def _serve(claims: Sequence[Claim], seconds: float, pipe: Connection) -> None:
@@ -175,16 +217,15 @@ def _guarded(claim: Claim, seconds: float, pipe: Connection) -> Result:
         reached.append(result)
         pipe.send(("working", result))
 
-    if sys.platform != "win32":
-        # Ends the worker even if its parent has been killed and cannot.
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.alarm(int(min(seconds, 10**6)) + 3)
+    if START_METHOD != "fork":
+        # Ends an orphan whose watching thread cannot run, because C code holds the interpreter.
+        faulthandler.dump_traceback_later(min(seconds, 10**6) + 3, exit=True)
     try:
         result = judge(claim, seconds, so_far)
     except Exception as failure:
         reason = f"the check failed with {type(failure).__name__}: {failure}"
         failed = undecided(_OUT_OF_MEMORY if isinstance(failure, MemoryError) else reason)
         result = replace(reached[-1] if reached else failed, hit_limit=True)
-    if sys.platform != "win32":
-        signal.alarm(0)
+    if START_METHOD != "fork":
+        faulthandler.cancel_dump_traceback_later()
     return replace(result, seconds=time.monotonic() - started)

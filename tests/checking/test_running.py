@@ -1,13 +1,17 @@
+import contextlib
+import multiprocessing
 import os
+import subprocess
 import sys
 import time
 import weakref
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 
 from derivata import Finding, Paper, Verdict, check
-from derivata.checking import pool, runner, verdicts
+from derivata.checking import clock, pool, runner, verdicts
 from derivata.checking.clock import abandoned_after
 from derivata.sources.sheet import read_sheet
 
@@ -65,6 +69,48 @@ def test_workers_can_be_spawned_as_on_windows_and_macos(monkeypatch):
     assert [result.verdict for result in check(paper)] == [Verdict.PROVED, Verdict.REPRODUCED]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="it counts descriptors")
+def test_spawned_workers_leave_nothing_behind(monkeypatch):
+    monkeypatch.setattr(pool, "START_METHOD", "spawn")
+    paper = read_sheet("let x > 0\ncheck a: x > 0")
+    check(paper)  # Starts multiprocessing's own tracker, which stays.
+    before = psutil.Process().num_fds()
+    stopped, other = check(beside_a_true_claim(lambda: sum(range(10**15))), timeout=2)
+    assert "time limit" in stopped.reason
+    assert other.verdict is Verdict.PROVED
+    assert psutil.Process().num_fds() == before
+    assert multiprocessing.active_children() == []
+
+
+@pytest.mark.parametrize("method", sorted({pool.START_METHOD, "spawn"}))
+@pytest.mark.parametrize("work", ["sum(range(10**15))", "time.sleep(600)"])
+def test_a_worker_ends_with_its_parent(method, work):
+    if "sum" in work and sys.platform != "linux":
+        pytest.skip("elsewhere a call into C runs on until the time limit")
+    program = f"""
+import os, time
+from derivata import Paper, check
+from derivata.checking import pool
+pool.START_METHOD = {method!r}
+def compute():
+    print(os.getpid(), flush=True)
+    {work}
+paper = Paper("orphan")
+paper.confirm(compute, about="It never ends.")
+check(paper, timeout=600)
+"""
+    with subprocess.Popen([sys.executable, "-c", program], stderr=subprocess.PIPE) as parent:
+        worker = psutil.Process(int(parent.stderr.readline()))
+        parent.kill()
+    with contextlib.suppress(psutil.NoSuchProcess):
+        for _ in range(600):
+            if worker.status() == psutil.STATUS_ZOMBIE:
+                return
+            time.sleep(0.1)
+        worker.kill()
+        pytest.fail("the worker outlived its parent")
+
+
 def test_stored_results_are_reused_only_for_the_same_claim(monkeypatch):
     def verdict(domain):
         return runner.check_paper(read_sheet(f"let {domain}\ncheck a: w^3 > 0"), reuse=True)[
@@ -76,8 +122,16 @@ def test_stored_results_are_reused_only_for_the_same_claim(monkeypatch):
     assert (verdict("w > 0"), verdict("w >= 0")) == (Verdict.PROVED, Verdict.REFUTED)
 
 
-@pytest.mark.skipif(os.name == "nt", reason="it needs signals")
-def test_an_inner_allowance_ends_the_inner_block_alone():
+@pytest.mark.parametrize("place", ["main thread", "other thread", "no timer, as on Windows"])
+def test_an_inner_allowance_ends_the_inner_block_alone(monkeypatch, place):
+    if "timer" in place:
+        monkeypatch.setattr(clock, "HAS_TIMER", False)
+    with ThreadPoolExecutor() as threads:
+        reached = threads.submit(nested_blocks).result() if "other" in place else nested_blocks()
+    assert reached == ["after the inner block"]
+
+
+def nested_blocks():
     reached = []
     with abandoned_after(0.3):
         with abandoned_after(0.05):
@@ -88,11 +142,13 @@ def test_an_inner_allowance_ends_the_inner_block_alone():
             while True:
                 pass
         reached.append("after the outer allowance")
-    assert reached == ["after the inner block"]
+    return reached
 
 
-@pytest.mark.skipif(os.name == "nt", reason="it needs signals")
-def test_an_allowance_that_ends_inside_the_garbage_collector_prints_nothing(monkeypatch):
+@pytest.mark.parametrize("has_timer", sorted({clock.HAS_TIMER, False}))
+def test_an_allowance_that_ends_inside_the_garbage_collector_prints_nothing(monkeypatch, has_timer):
+    monkeypatch.setattr(clock, "HAS_TIMER", has_timer)
+
     def spin(*_):
         while True:
             pass

@@ -60,6 +60,12 @@ def _tree(text: str, scope: Scope) -> tuple[Node, list[str]]:
     return parse(pieces, Lexer(pieces, scope).run()), pieces.remarks
 
 
+def syntax_tree(text: str, scope: Scope) -> Node:
+    """Return the tree of a formula as it was written, with nothing evaluated."""
+    with _refusing(text):
+        return _tree(text, scope)[0]
+
+
 def _reading(value: Basic, evaluator: Evaluator, remarks: list[str]) -> Reading:
     needs = tuple(dict.fromkeys(evaluator.arithmetic.needs))
     return Reading(value, needs, tuple(dict.fromkeys(remarks + evaluator.remarks)))

@@ -8,7 +8,7 @@ from flint import arb, ctx, fmpq, fmpz_poly
 from sympy import Expr, Symbol
 
 from derivata.model.implicit import Implicit, Root
-from derivata.model.implicit_values import first_zero, polynomial_zeros
+from derivata.model.implicit_values import polynomial_zeros, zeros_seen
 
 Number = Any  # fmpq or arb
 LARGEST_EXACT_BITS = 200_000
@@ -138,7 +138,7 @@ class Enclosures:
             steps = node.atoms(sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
             if any(step.has(node.variable) for step in steps):
                 raise NoValue
-            zeros = [first_zero(residual, low, high)]
+            zeros = [next(zeros_seen(residual, low, high), None)]
             if zeros[0] is None:
                 raise NoValue  # A scan that finds no zero does not show that there is none.
         value = node.among(zeros) if isinstance(node, Root) else fmpq(len(zeros))

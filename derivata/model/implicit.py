@@ -72,6 +72,15 @@ class Implicit(Expr):  # type: ignore[misc]
         """Return the residual at a value of the unknown."""
         return _put(self.residual, self.variable, point)
 
+    def _sympystr(self, printer: Any) -> str:
+        parts = (self.residual, self.variable, self.low, self.high, *self.args[4:])
+        return f"{type(self).__name__}({', '.join(map(printer.doprint, parts))})"
+
+    def _latex(self, printer: Any) -> str:
+        from derivata.notation import latex
+
+        return latex(self)
+
     def _eval_subs(self, old: Basic, new: Basic) -> Expr | None:
         return self if old == self.variable else None
 

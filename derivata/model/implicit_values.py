@@ -1,6 +1,6 @@
 """Rigorous enclosures of the zeros that define implicit values, at Arb's current precision."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -55,22 +55,21 @@ def scan(low: Number | None, high: Number | None) -> list[Number]:
     return [low + (high - low) * step / (1 + step) for step in _STEPS]
 
 
-def first_zero(residual: Residual, low: Number | None, high: Number | None) -> Number | None:
-    """Return the least zero that a change of sign shows. The residual must have no jumps."""
+def zeros_seen(residual: Residual, low: Number | None, high: Number | None) -> Iterator[Number]:
+    """Yield the zeros that changes of sign show, from the least. The residual must not jump."""
     last: tuple[Number, Number] | None = None
     for point in scan(low, high):
         value = residual(point)
         if value is not None and value == 0:
-            return point
-        if value is None:
+            yield point
+        if value is None or value == 0:
             last = None
         elif value > 0 or value < 0:
             if last and (value > 0) != (last[1] > 0):
                 zero = _narrowed(residual, *last, point, value)
                 if zero is not None:
-                    return zero
+                    yield zero
             last = point, value
-    return None
 
 
 def _narrowed(residual: Residual, a: Number, at_a: Number, b: Number, at_b: Number) -> arb | None:

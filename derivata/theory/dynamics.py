@@ -33,7 +33,7 @@ Point = Mapping[Symbol, Expr]
 
 @patched
 def equilibria(rates: Rates) -> list[dict[Symbol, Expr]]:
-    """The rest points that have a closed form, less those that a state's sign excludes.
+    """Return all the rest points, less those that a state's sign excludes.
 
     A state that is free along a curve of rest points maps to itself. Whether a point is feasible
     for given parameters is a claim to make about it.

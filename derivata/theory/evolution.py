@@ -10,7 +10,7 @@ from derivata.intake import caller, exact
 from derivata.model.patches import patched
 from derivata.theory.arguments import by_symbol, expression, symbol
 from derivata.theory.factoring import coefficients, factored, factors_of
-from derivata.theory.roots import quadratic_root
+from derivata.theory.polynomial_roots import quadratic_root
 from derivata.theory.solving import only, roots, unique_root, unique_solution
 
 __all__ = [

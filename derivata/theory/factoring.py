@@ -64,6 +64,19 @@ def coefficients(polynomial: Expr, unknown: Symbol) -> list[Expr]:
     return found
 
 
+def pseudo_remainder(dividend: Expr, divisor: Expr, unknown: Symbol) -> Expr:
+    """Return the numerators' remainder in the unknown, times a power of the divisor's lead."""
+    atoms = [unknown, *sp.ordered((_atoms(dividend) | _atoms(divisor)) - {unknown})]
+    ring = fmpz_mpoly_ctx.get(("x", len(atoms)), "lex")
+    generators = dict(zip(atoms, ring.gens(), strict=True))
+    rest, modulus = (_fraction(each, ring, generators)[0] for each in (dividend, divisor))
+    x, degree = ring.gen(0), modulus.degrees()[0]
+    while (highest := rest.degrees()[0]) >= degree and rest != 0:
+        multiple = rest // x**highest * x ** (highest - degree)
+        rest = rest * (modulus // x**degree) - multiple * modulus
+    return _expanded(rest, atoms)
+
+
 def _is_difference(factor: Expr) -> bool:
     return bool(factor.is_Add) and any(term.could_extract_minus_sign() for term in factor.args)
 

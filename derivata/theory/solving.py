@@ -15,18 +15,21 @@ from derivata.theory.arguments import listed, symbol, symbols
 from derivata.theory.elimination import solutions
 from derivata.theory.factoring import factored
 from derivata.theory.roots import candidates
+from derivata.theory.setting import Setting, in_time
 
 __all__ = ["factored", "implicit_derivative", "roots", "unique_root", "unique_solution"]
 
 
 @patched
 def roots(equation: Basic, unknown: Symbol) -> list[Expr]:
-    """What the unknown can be, for parameters in general position.
+    """Return every value that the unknown can have, for parameters in general position.
 
     Roots that plainly break the unknown's declared sign are left out. A square root is removed by
     squaring, so a root may hold for only some parameters: state that it does as a claim.
+    A real root with no closed form is implicit, and has a value where it exists.
     """
-    return candidates(_residual(equation), symbol(unknown, "the unknown"))
+    residual, unknown = _residual(equation), symbol(unknown, "the unknown")
+    return in_time(lambda: candidates(residual, unknown, Setting()))
 
 
 @patched

@@ -126,3 +126,56 @@ def test_a_numerical_lambert_root_of_the_wrong_sign_is_left_out():
 def test_an_unknown_given_as_text_is_refused():
     with pytest.raises(InputError, match="must be a SymPy symbol"):
         unique_root(sp.Symbol("x") - 1, "x")
+
+
+def real_values(found, **parameters):
+    point = {sp.Symbol(name, positive=True): value for name, value in parameters.items()}
+    values = (complex(sp.sympify(root).subs(point).evalf(20)) for root in found)
+    return sorted(value.real for value in values if abs(value.imag) < 1e-15 and value == value)
+
+
+def test_a_bistable_switch_has_three_roots():
+    w = sp.Symbol("w", nonnegative=True)
+    rate = a * w**5 / (1 + w**5) - w
+    assert real_values(roots(rate, w), a=3) == pytest.approx([0, 0.8233, 2.9874], abs=1e-4)
+    assert real_values(roots(rate, w), a=1) == [0]
+    with pytest.raises(InputError, match="more than one root"):
+        unique_root(rate, w)
+
+
+def test_a_real_unknown_gets_no_complex_root():
+    assert [float(root) for root in roots(x**3 - x + 1, x)] == pytest.approx([-1.32471796])
+    assert roots(x**3 - a, x) == [a ** sp.Rational(1, 3)]
+    assert roots(x**3 + a, x) == [-(a ** sp.Rational(1, 3))]
+    assert roots(x**2 + a**2 - a * b + b**2, x) == roots(x**4 + z**2 + 1, x) == []
+    assert sp.expand_log(unique_root(sp.exp(3 * x) - a, x)) == sp.log(a) / 3
+
+
+def test_a_single_root_without_a_closed_form():
+    assert float(unique_root(n**5 + n - a, n).subs(a, 34)) == 2
+    assert float(unique_root(x**3 + x - z, x).subs(z, -10)) == -2
+    assert float(unique_root(sp.exp(-n) - a * n**3 - n, n).subs(a, 1)) == pytest.approx(0.49213127)
+
+
+@pytest.mark.parametrize("equation", [2**x - x**2 - x / 100, a * n**b / (1 + n**b) - n])
+def test_a_list_that_may_lack_a_root_is_refused(equation):
+    with pytest.raises(InputError, match="there may be several"):
+        roots(equation, x if equation.has(x) else n)
+
+
+@settings(max_examples=10, deadline=None, derandomize=True)
+@given(st.lists(st.integers(-4, 4), min_size=4, max_size=7).filter(lambda terms: terms[0]))
+def test_every_real_root_of_a_polynomial_is_listed(terms):
+    polynomial = sp.Poly(terms, x).as_expr() + a * x
+    expected = [
+        float(root) for root in dict.fromkeys(sp.real_roots(polynomial.subs(a, sp.S(5) / 2)))
+    ]
+    found = real_values(roots(polynomial, x), a=sp.Rational(5, 2))
+    assert sorted(set(found)) == pytest.approx(expected)
+
+
+def test_solving_has_a_time_limit(monkeypatch):
+    monkeypatch.setattr("derivata.theory.setting.SECONDS", 0.1)
+    dense = [(n + m + c + k) ** 5 - k * n**3 * m**2 - a * c**4 - b**k for k in (1, 2, 3)]
+    with pytest.raises(InputError, match="solving was stopped"):
+        unique_solution(dense, [n, m, c])

@@ -36,7 +36,6 @@ from derivata.model.functions import PROPERTIES, unspecified
 from derivata.model.items import (
     Assumption,
     Cell,
-    DisplayedFormula,
     Export,
     Figure,
     Heading,
@@ -48,6 +47,7 @@ from derivata.model.items import (
 )
 from derivata.model.patches import patched_methods
 from derivata.model.scope import Function, Meaning, Quantity, Scope, Variable
+from derivata.model.steps import DisplayedFormula
 
 Statement: TypeAlias = str | Boolean
 Meanings = str | Sequence[str]
@@ -70,6 +70,7 @@ class Paper:
         self.exports: list[Export | System] = []
         self.notes: list[str] = []  # What a reader of the verdicts must know about the source.
         self.displayed: list[DisplayedFormula] = []
+        self.inline: list[DisplayedFormula] = []  # The results that a manuscript gives in prose.
         # Whether results of its Python callables may be cached. Only Derivata's own code is
         # watched for changes, and a user's callable can depend on anything.
         self.cacheable = False

@@ -54,6 +54,7 @@ def check_paper(
 
 
 def _placed(result: Result, claim: Claim, mend: FormulaClaim | None) -> Result:
+    step = claim.step
     if claim.fault:
         recorded = accepted = result.verdict is Verdict.REFUTED
         if not recorded:
@@ -61,7 +62,8 @@ def _placed(result: Result, claim: Claim, mend: FormulaClaim | None) -> Result:
             result = replace(result, remarks=(*result.remarks, remark))
     else:
         recorded = bool(claim.open) and result.verdict is Verdict.UNDECIDED
-        accepted = recorded or result.verdict in _PASSING
+        unconfirmed = bool(step and not step.annotated and result.verdict is Verdict.UNDECIDED)
+        accepted = recorded or unconfirmed or result.verdict in _PASSING
     if mend and isinstance(claim, FormulaClaim) and result.verdict is Verdict.REFUTED:
         result = replace(result, corrections=(_stated_correction(claim, mend),))
     return replace(
@@ -70,6 +72,8 @@ def _placed(result: Result, claim: Claim, mend: FormulaClaim | None) -> Result:
         equation=claim.equation,
         file=claim.place.file,
         line=claim.place.line,
+        rule=step.rule if step else None,
+        premises=step.premises if step else (),
         recorded=recorded,
         accepted=accepted,
     )
@@ -92,6 +96,8 @@ def _stated_correction(claim: FormulaClaim, mend: FormulaClaim) -> Correction:
 
 
 def _typeset(claim: Claim) -> str:
+    if claim.step and claim.step.formula:
+        return claim.step.formula.latex
     if not isinstance(claim, FormulaClaim):
         return ""
     if claim.printed is None:
@@ -128,6 +134,7 @@ def _cache_key(paper: Paper, claim: Claim, seconds: float) -> str | None:
         claim.remarks,
         claim.doubt,
         claim.slip_overrides_doubt,
+        claim.step and (claim.step.conditions, claim.step.repair and claim.step.repair.correction),
     )
     return storage.cache_key(sp.srepr(mathematics), repr((wording, claim.fault, scope.functions)))
 

@@ -62,8 +62,19 @@ def _judge_formula(claim: FormulaClaim, seconds: float) -> Iterator[Result]:
     if not (claim.fault or claim.doubt) and reads_as_a_law(problem.assumed, problem.goal):
         claim = replace(claim, doubt=_AT_ONE_POINT)
     yield _refutation(claim, decision, ())
+    if claim.step and claim.step.formula:
+        # Its statement was derived, so only the manuscript's reader can edit what is printed.
+        if (repair := claim.step.repair) and isinstance(
+            decide(
+                pose(repair.statement, repair.conditions, repair.scope),
+                seconds - (time.monotonic() - started),
+                brief=True,
+            ),
+            Proved,
+        ):
+            yield _refutation(claim, decision, (repair.correction,))
     # A source that records the fault states its correction as a claim of its own.
-    if not (claim.fault and (claim.fault.corrected is not None or claim.fault.needs)):
+    elif not (claim.fault and (claim.fault.corrected is not None or claim.fault.needs)):
         deadline = started + seconds * SHARE_FOR_CORRECTIONS
         yield _refutation(claim, decision, corrections(claim, problem, decision, deadline))
 
@@ -74,6 +85,8 @@ def _unrefuted(
     if not isinstance(decision, Proved | Tested):
         return undecided(decision.reason, hit_limit=decision.out_of_time)
     conditions = evidence.conditions(problem)
+    if conditions and claim.step and claim.step.conditions is not None:
+        conditions = claim.step.conditions
     if claim.doubt:  # Its own assumptions were not stated for it, so they must not go unseen.
         conditions = (*map(evidence.formula, claim.local_assumptions), *conditions)
     if isinstance(decision, Tested):

@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from derivata.errors import Place
 from derivata.model.scope import Quantity, Scope
+from derivata.model.steps import Step
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class Claim:
     place: Place = field(default_factory=Place)
     fault: Fault | None = None
     open: str = ""  # The source's reason why this is known to stay undecided.
+    step: Step | None = None  # In a manuscript, what it is said to follow from.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

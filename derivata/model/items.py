@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 from sympy import And, Basic, Eq, Expr, Symbol
 from sympy.logic.boolalg import Boolean
@@ -107,16 +107,6 @@ class Table:
     caption: str
     header: tuple[str, ...]
     rows: Callable[[], Sequence[Sequence[Cell]]]
-
-
-@dataclass(frozen=True)
-class DisplayedFormula:
-    """What became of one displayed formula of a manuscript."""
-
-    place: Place
-    status: Literal["checked", "definition", "not checked"]
-    reason: str = ""
-    equation: str | None = None
 
 
 Item = (

@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from html import escape
+from pathlib import PurePath
 from typing import Any
+
+from derivata.errors import Place
 
 
 class Verdict(StrEnum):
@@ -40,6 +43,24 @@ class Correction:
         return " ".join(filter(None, [str(self.formula or ""), provided and f"if {provided}"]))
 
 
+@dataclass(frozen=True)
+class Premise:
+    """A formula of a manuscript that a step uses. `use` says how, as in "dN/dt = 0"."""
+
+    place: Place
+    equation: str | None = None
+    use: str = ""
+
+    def __str__(self) -> str:
+        where = f"({self.equation})" if self.equation else str(self.place)
+        if not self.equation and self.place.line and not (self.place.cell or self.place.after):
+            where = f"{PurePath(self.place.file).name}:{self.place.line}"
+        return f"{self.use} in {where}" if self.use else where
+
+    def as_json(self) -> dict[str, Any]:
+        return {"file": self.place.file, "line": self.place.line, "equation": self.equation}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The verdict on one claim. `accepted` is false for a claim that fails the run."""
@@ -50,6 +71,8 @@ class Result:
     equation: str | None = None
     file: str = ""
     line: int | None = None
+    rule: str | None = None  # In a manuscript, the kind of step.
+    premises: tuple[Premise, ...] = ()
     conditions: tuple[Formula, ...] = ()
     theorems: tuple[str, ...] = ()
     point: tuple[tuple[Formula, Formula], ...] = ()  # The counterexample, as names and values.
@@ -97,6 +120,8 @@ class Result:
             "remarks": list(self.remarks),
             "recorded": self.recorded,
             "seconds": round(self.seconds, 3),
+            "rule": self.rule,
+            "premises": [premise.as_json() for premise in self.premises],
         }
 
 

@@ -6,8 +6,8 @@ import sympy as sp
 from derivata import Paper
 from derivata.errors import InputError, Place
 from derivata.model.claims import Estimate, Fault
-from derivata.model.items import DisplayedFormula
 from derivata.model.results import Correction, Formula, Result, Verdict
+from derivata.model.steps import DisplayedFormula
 from derivata.report import write_errata
 from derivata.report.composing import composed
 from derivata.report.document import Math

@@ -10,8 +10,9 @@ from derivata import notation
 from derivata.intake import ordered_arguments
 from derivata.model.claims import Claim, FormulaClaim, UncheckedClaim
 from derivata.model.functions import Unspecified
-from derivata.model.items import DisplayedFormula, Export
+from derivata.model.items import Export
 from derivata.model.scope import Quantity
+from derivata.model.steps import DisplayedFormula
 from derivata.notation.names import plain_spelling
 from derivata.sources.manuscript.equations.chains import Chain
 from derivata.sources.manuscript.judging import CONDITION, IN_PROSE, Check

@@ -30,8 +30,9 @@ COMMANDS = {
     "build": "check, generate for all targets, and report",
 }
 SOURCE_HELP = (
-    "a bundled paper's name, a sheet (.txt), a manuscript (.tex, .md, .qmd) or a Python file that "
-    "defines `paper` (it is run as code); without any, all the bundled papers"
+    "a bundled paper's name, a sheet (.txt), a manuscript (.tex, .Rnw, .md, .qmd, .Rmd, .ipynb, "
+    ".docx, a folder, .zip or .tar.gz) or a Python file that defines `paper` (it is run as code); "
+    "without any, all the bundled papers"
 )
 
 

@@ -62,7 +62,7 @@ def test_json_stands_alone_and_repeats_from_run_to_run(run):
         ("missing.txt", None, "no such file"),
         ("krivan2001", None, "did you mean krivan2010"),
         ("empty.txt", "# nothing\n", "no claims"),
-        ("paper.docx", "", "a sheet (.txt)"),
+        ("paper.xlsx", "", "a sheet (.txt)"),
         ("syntax.py", "paper = (\n", "syntax.py:1"),
         ("raises.py", "print('noise')\n1/0\n", "raises.py:2: ZeroDivisionError"),
         ("none.py", "x = 1\n", "must define `paper`"),

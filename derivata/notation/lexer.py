@@ -47,6 +47,7 @@ _UNSUPPORTED = {
     r"\dots": "dots leave terms unsaid: write a sum or a product",
     "_": "this subscript stands on no name",
     "'": "a prime can stand only on a name",
+    r"\Sexpr": "this value is computed by code in the manuscript, which is never run",
     "%": "% is not understood: write a fraction or a decimal",
     "&": "& can stand only in a matrix, in cases, or beside a relation",
     **dict.fromkeys(

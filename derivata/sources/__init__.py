@@ -13,8 +13,19 @@ if TYPE_CHECKING:
     from derivata.paper import Paper
 
 BUNDLED = ("krivan2010", "cressman_garay2011", "garay2015", "green1990", "stankova2013")
-MANUSCRIPTS = (".tex", ".md", ".qmd", ".rmd", ".ipynb")
-_KINDS = "a sheet (.txt), a manuscript (.tex, .md, .qmd) or a Python file (.py)"
+LATEX = (".tex", ".ltx", ".rnw", ".snw", ".rtex")
+MANUSCRIPTS = (*LATEX, ".md", ".markdown", ".qmd", ".rmd", ".ipynb", ".docx")
+ARCHIVES = (".zip", ".gz", ".tgz", ".tar")
+_MANUSCRIPT = "a manuscript (.tex, .Rnw, .md, .qmd, .Rmd, .ipynb, .docx, a folder, .zip, .tar.gz)"
+_KINDS = f"a sheet (.txt), {_MANUSCRIPT} or a Python file (.py)"
+_ADVICE = {
+    ".pdf": "a PDF holds only the look of its formulas. Check its source instead (arXiv offers one "
+    "as a .tar.gz), or first convert it to Markdown with a tool that recognises mathematics",
+    **dict.fromkeys(
+        (".doc", ".odt", ".rtf", ".pages"), "this format is not read: save it as .docx first"
+    ),
+    ".lyx": "this format is not read: export it as LaTeX first",
+}
 
 
 @patched
@@ -22,12 +33,14 @@ def load_source(source: str | os.PathLike[str], *, annotations: Path | None = No
     """`annotations` is a side file of sheet statements, for a manuscript."""
     path, place = Path(source), Place(os.fspath(source))
     suffix = path.suffix.lower()
-    if suffix in MANUSCRIPTS:
+    if suffix in (*MANUSCRIPTS, *ARCHIVES) or (source not in BUNDLED and _is_folder(source)):
         from derivata.sources.manuscript import load_manuscript
 
         return load_manuscript(path, annotations)
+    if suffix in _ADVICE:
+        raise InputError(_ADVICE[suffix], place)
     if annotations is not None:
-        raise InputError("annotations are for a manuscript (.tex, .md, .qmd)", place)
+        raise InputError(f"annotations are for {_MANUSCRIPT}", place)
     if source in BUNDLED:
         paper: Paper = import_module(f"derivata.derivations.{source}").paper
         paper.cacheable = True
@@ -45,3 +58,8 @@ def load_source(source: str | os.PathLike[str], *, annotations: Path | None = No
     near = difflib.get_close_matches(path.name.lower(), BUNDLED, n=1, cutoff=0.5)
     advice = f"did you mean {near[0]}?" if near else f"those are {', '.join(BUNDLED)}"
     raise InputError(f"this is neither a file nor a bundled paper; {advice}", place)
+
+
+def _is_folder(source: str | os.PathLike[str]) -> bool:
+    """A folder called notes.txt is more likely a mistake than a manuscript."""
+    return os.path.isdir(source) and Path(source).suffix not in (".txt", ".py")

@@ -19,9 +19,10 @@ _LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
+    """Return the text of a file of at most `largest` bytes."""
     name = str(path)
-    content = _bytes_of(path)
+    content = _bytes_of(path, largest)
     if content.startswith((b"%PDF-", b"{\\rtf")):
         raise InputError("this is a PDF or RTF document; save it as plain text", Place(name, 1))
     encoding = _encoding(content)
@@ -45,19 +46,19 @@ def read_text(path: Path) -> str:
     return text
 
 
-def _bytes_of(path: Path) -> bytes:
+def _bytes_of(path: Path, largest: int) -> bytes:
     place = Place(str(path))
     try:
         if path.is_dir():
             raise InputError("this is a folder, not a file", place)
         with path.open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
+            content = file.read(largest + 1)
     except FileNotFoundError:
         raise InputError("there is no such file", place) from None
     except OSError as failure:
         raise InputError(f"it cannot be read: {failure.strerror}", place) from None
-    if len(content) > LARGEST_FILE:
-        raise InputError(f"a file may have {LARGEST_FILE // 2**20} MB at most", place)
+    if len(content) > largest:
+        raise InputError(f"a file may have {largest // 2**20} MB at most", place)
     return content
 
 

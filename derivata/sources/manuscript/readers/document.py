@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from derivata.errors import Place
 from derivata.model.items import Heading
@@ -68,6 +69,9 @@ class Document:
     title: str = ""
     side: Annotation | None = None
     notes: tuple[str, ...] = ()
+    name: str = ""  # For the files that are made from it.
+    main_file: str = ""  # As places cite it.
+    files: tuple[Path, ...] = ()  # All that were read.
 
     def parts(self) -> Iterator[Heading | Part]:
         """Yield the headings, and the parts of each paragraph."""

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 from derivata.errors import InputError, Place
 from derivata.sources.manuscript.readers.conditionals import Conditionals
@@ -15,7 +16,7 @@ MAX_TOKENS = 1_000_000  # That all expansions together may produce.
 _NEW_COMMAND = {r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand"}
 _DOCUMENT_COMMAND = {r"\NewDocumentCommand", r"\RenewDocumentCommand", r"\DeclareDocumentCommand"}
 _IMPORT = {r"\import", r"\subimport", r"\inputfrom", r"\includefrom"}
-_INCLUDE = {r"\input", r"\include", r"\subfile", *_IMPORT}
+_INCLUDE = {r"\input", r"\include", r"\subfile", r"\SweaveInput", *_IMPORT}
 # Later stages read these themselves, whatever a class or the author makes of them.
 _STRUCTURE = re.compile(
     r"\\(the[a-z]+|(sub)*section|chapter|paragraph|appendix|caption|label|tag|(eq)?ref|par|[^a-zA-Z])"
@@ -38,6 +39,8 @@ class Macro:
 class Expander:
     def __init__(self, folder: Folder) -> None:
         self.notes: list[str] = []
+        self.stop_before: Path | None = None  # A chapter, if only what precedes it is wanted.
+        self.stopped = False
         self._folder = folder
         self._macros: dict[str, Macro] = {}
         self._conditionals = Conditionals()
@@ -53,6 +56,8 @@ class Expander:
         output: list[Token] = []
         for token in stream:
             text = token.text
+            if self.stopped:
+                break
             if token.kind == "annotation":
                 output.append(token._replace(text=self.in_annotation(text, token.place)))
             elif token.kind != "tex" or not text.startswith("\\"):
@@ -233,6 +238,9 @@ class Expander:
         path = self._folder.find(name, ".tex", token.place)
         if path is None:
             raise InputError(f"the included file {name} is not in the folder", token.place)
+        if path == self.stop_before:
+            self.stopped = True
+            return []
         with self._folder.reading(path, token.place) as (text, file):
             included = self.expand(tokenise(text, file))
         if token.text == r"\subfile":

@@ -1,123 +1,226 @@
-"""Markdown and Quarto, turned into the tokens that the same document would have in LaTeX."""
+"""The reader of Markdown: pandoc's and GitHub's, Quarto, R Markdown, bookdown and MyST."""
 
 import re
-from bisect import bisect_right
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path, PurePath
 
-from markdown_it import MarkdownIt
+from markdown_it.token import Token as Node
 
 from derivata.errors import InputError, Place
-from derivata.sources.manuscript.readers.folder import Folder
-from derivata.sources.manuscript.readers.tokens import PARAGRAPH, Token, annotation, tokenise
+from derivata.sources.manuscript.readers import sweave
+from derivata.sources.manuscript.readers.document import Reference
+from derivata.sources.manuscript.readers.front_matter import FRONT_MATTER, Field, fields_of
+from derivata.sources.manuscript.readers.latex import LatexReader
+from derivata.sources.manuscript.readers.markdown_syntax import INLINE_CODE, parser
+from derivata.sources.manuscript.readers.projects import settings_in
+from derivata.sources.manuscript.readers.tokens import Token, annotation, tokenise, tokenise_at
 
-_FRONT_MATTER = re.compile(r"\A---[ \t]*\n.*?\n(---|\.\.\.)[ \t]*$", re.DOTALL | re.MULTILINE)
-_IN_PARAGRAPH = r"(?:(?!\n[ \t]*\n).)"
-_MACRO = r"\\(?:(?:re)?newcommand|providecommand|DeclareMathOperator|def)\b"
-_PIECE = re.compile(
-    rf"""
-      (?P<skip> \\[$`\\] | (?P<ticks>`+){_IN_PARAGRAPH}{{1,2000}}?(?P=ticks)
-        | (?<![~\w])~~(?![\s~]){_IN_PARAGRAPH}{{1,2000}}?(?<![\s~])~~ )
-    | <!--(?P<comment>.*?)(?:-->|\Z)
-    | \{{\{{<\s*include\s+(?P<include>[^>\n]+?)\s*>\}}\}}
-    | \$\$(?P<display>(?:(?!\n[ \t]*\n[ \t]*[A-Za-z]+\ [a-z]{{2,}}\ ).)*?)\$\$
-      (?:\s*\{{\s*\#(?P<label>[\w:.-]+)[^}}\n]*\}})?
-    | (?P<tex>
-          \\begin\{{(?P<name>(?:equation|align|alignat|flalign|gather|multline|eqnarray)\*?)\}}
-          .*?\\end\{{(?P=name)\}}
-        | \\\[(?={_IN_PARAGRAPH}*?[=<>^_\\]{_IN_PARAGRAPH}*?\\\]){_IN_PARAGRAPH}*?\\\]
-        | \\\({_IN_PARAGRAPH}{{1,2000}}?\\\)
-        | {_MACRO}(?:[^\n]|\n[ \t}}])*
-      )
-    | (?P<unclosed>\$\$)
-    # As in Pandoc, "$5 or $10" is money. "$ x = 1 $" is taken too, where it cannot be money.
-    | \$`?(?P<inline>(?![\s$])(?:\\.|(?![$`]){_IN_PARAGRAPH})+?(?<!\s))`?\$(?!\d)
-    | \$(?P<spaced>\ (?!\d)[^$\n]*=[^$\n]*\ )\$(?!\d)
-    | (?P<paragraph>\n[ \t]*(?=\n))
-    | ^(?P<hashes>\#{{1,6}})[ \t]+(?P<heading>[^\n]*)
-    """,
-    re.VERBOSE | re.DOTALL | re.MULTILINE,
+Places = Sequence[Place]  # That of each line of a text.
+
+_DEEPEST = 20  # Directives within directives.
+_DISPLAY = re.compile(r"\$\$.*?\$\$|\\begin\{(equation|align|gather|eqnarray|multline)", re.DOTALL)
+_ASIDE = re.compile(
+    r"\W*(!\[|(Fig(ure|\.)|Table) ?S?\d+[.:]\W* [A-Z]|Table: |\(ref:[\w-]+\) )|\s*(\||\+[-=:]{2})"
+    r"|<(figure|figcaption|table|caption|t[rdh])\b|(.*\n)?[ |:]*-{2,}:?[ |]+:?-{2,}[-|: ]*\n",
+    re.IGNORECASE,
 )
-_BOOKDOWN_LABEL = re.compile(r"\(\\#([\w:.-]+)\)")
+_TABLE_RULE = re.compile(r" *-{2,}( +-{2,})+ *")
+_FLOAT = re.compile(r"#(fig|tbl)[-:]|^\{(figure|(list-|csv-)?table|subfigure)")
+_DIRECTIVE = re.compile(r"\{([A-Za-z][\w:-]*)(.*)", re.DOTALL)
+_CODE = re.compile(
+    r"r|rcpp|rscript|python3?|ipython3?|julia|ojs|bash|sh|zsh|sql|stan|js|css|c|cc|cpp|octave|"
+    r"matlab|stata|sas|dot|mermaid|tikz|code[a-z-]*|sourcecode|literalinclude|verbatim|comment|"
+    r"eval-rst|raw|bibliography|toctree|webr(-r)?|pyodide(-python)?|cat",
+    re.IGNORECASE,
+)
+_OPTIONS = re.compile(r"(?:[ \t]*:[\w-]+:.*\n)+|---\n(?:.*\n)*?---\n|")
+_PREAMBLE_KEYS = {"header-includes", "include-in-header", "in_header", "include-before-body"}
 
 
-def tokenise_markdown(source: str, file: str, folder: Folder) -> list[Token]:
-    source = _FRONT_MATTER.sub(_macros_only, source)
-    source = _without_code(source)
-    line_ends = [match.end() for match in re.finditer("\n", source)]
+class MarkdownReader:
+    """Walks markdown-it's tree. What is LaTeX in it goes to the reader of LaTeX."""
 
-    def place(offset: int) -> Place:
-        return Place(file, bisect_right(line_ends, offset) + 1)
+    def __init__(self, latex: LatexReader, *, in_book: bool = False) -> None:
+        self._latex = latex
+        self._in_book = in_book  # Where equations are numbered by chapter.
+        self._labelled = 0
+        self._depth = 0
 
-    def tex(text: str, offset: int) -> list[Token]:
-        return tokenise(_BOOKDOWN_LABEL.sub(r"\\label{\1}", text), file, place(offset).line or 1)
+    def read_file(self, source: str, file: str) -> None:
+        """Add a whole file, with its front matter."""
+        self.read(source, _lines_of(source, file))
 
-    tokens: list[Token] = []
-    position = 0
-    for piece in _PIECE.finditer(source):
-        start, here = piece.start(), place(piece.start())
-        tokens.append(Token(" " + source[position:start], place(position), "prose"))
-        position = piece.end()
-        if piece["comment"]:
-            tokens += annotation(piece["comment"].rstrip("-"), here)
-        elif piece["include"]:
-            try:
-                tokens += _included(piece["include"].strip("\"'"), here, folder)
-            except InputError as error:
-                tokens.append(Token(error.cause, here, "unread"))
-        elif piece["display"]:
-            body = tex(re.sub(r"\n\s*?(?=\n)|\n>", "\n ", piece["display"]), start)
-            label = rf"\quartolabel{{{piece['label']}}}" if piece["label"] else ""
-            tokens += [Token(r"\[", here), *body, *tex(label + r"\]", position - 1)]
-        elif piece["unclosed"]:
-            tokens += [Token(r"\[", here), Token(PARAGRAPH, here)]
-        elif piece["tex"]:
-            tokens += tex(piece["tex"], start)
-        elif inline := piece["inline"] or piece["spaced"]:
-            tokens += [Token(r"\(", here), *tex(inline, start), Token(r"\)", here)]
-        elif piece["paragraph"]:
-            tokens.append(Token(PARAGRAPH, here))
-        elif piece["hashes"]:
-            command = "\\" + "sub" * min(len(piece["hashes"]) - 1, 2) + "section"
-            title = Token(" " + re.sub(r"\{[#.-].*", "", piece["heading"]), here, "prose")
-            tokens += [Token(command, here), Token("{", here), title, Token("}", here)]
-    return [*tokens, Token(" " + source[position:], place(position), "prose")]
+    def take_settings(self, folder: Path) -> None:
+        """Take the macros from the settings of a book in this folder."""
+        for path, fields in settings_in(folder):
+            macros = [f for f in fields if _PREAMBLE_KEYS & set(f.keys) or "math" in f.keys]
+            with suppress(InputError), self._latex.folder.reading(path, Place()) as (text, file):
+                self._settings(macros, _lines_of(text, file))
+
+    def read(self, source: str, places: Places) -> None:
+        """Add a text that may begin with front matter."""
+        front = FRONT_MATTER.match(source)
+        if front and (fields := fields_of(front[1])) is not None:
+            self._settings(fields, places[source.count("\n", 0, front.start(1)) :])
+            source = "\n" * front[0].count("\n") + source[front.end() :]
+        self._blocks(source, places)
+
+    def _settings(self, fields: Sequence[Field], places: Places) -> None:
+        """Take the title, the macros and the abstract from front matter."""
+        latex = self._latex
+        formats = {
+            (field.keys[1:] or (field.text,))[0]
+            for field in fields
+            if field.keys[0] in ("output", "format")
+        }
+        is_plain = not any(field.keys[-1] in ("documentclass", "template") for field in fields)
+        if formats and formats <= {"pdf", "pdf_document"} and is_plain and not self._in_book:
+            latex.numbering.known = True
+        for field in fields:
+            here, key = places[field.line :], field.keys[-1]
+            if field.keys == ("title",):
+                latex.composer.title = latex.composer.title or " ".join(field.text.split())
+            elif "math" in field.keys and re.fullmatch(r"\\[A-Za-z]+", key):
+                count = max(re.findall(r"#(\d)", field.text), default="0")
+                latex.define(_tex(rf"\newcommand{key}[{count}]{{{field.text}}}", here))
+            elif _PREAMBLE_KEYS & set(field.keys):
+                is_file = PurePath(field.text).suffix in (".tex", ".sty")
+                latex.define(_tex(rf"\input{{{field.text}}}" if is_file else field.text, here))
+            elif key in ("abstract", "summary", "description") or _DISPLAY.search(field.text):
+                self._blocks(field.text, here)
+
+    def _blocks(self, source: str, places: Places) -> None:
+        latex = self._latex
+        if self._depth > _DEEPEST:
+            return latex.composer.unread("directives are nested too deeply here", places[0])
+        self._depth += 1
+        asides, divs = latex.asides, list[bool]()
+        nodes = parser().parse(source)
+        rules = {n for n, line in enumerate(source.split("\n")) if _TABLE_RULE.fullmatch(line)}
+        for before, node in zip([None, *nodes], nodes, strict=False):
+            here = places[node.map[0] : node.map[1] + 1] if node.map else places
+            if node.type == "inline" and before and before.type == "heading_open":
+                self._heading(node, int(before.tag[1]), here)
+            elif node.type == "inline":
+                is_ruled = bool(node.map and rules & {node.map[0] - 1, node.map[1]})
+                latex.asides = asides + any(divs) + bool(is_ruled or _ASIDE.match(node.content))
+                self._inline(node.children or [], here)
+                latex.composer.paragraph()
+            elif node.type == "fence":
+                self._fence(node.info.strip(), node.content, here)
+            elif node.type == "div":
+                divs = [*divs, bool(_FLOAT.search(node.info))] if node.info else divs[:-1]
+            elif node.type == "code_block":
+                for found in _DISPLAY.finditer(node.content):
+                    cause = "it is indented as a block of code, so it is not printed as a formula"
+                    latex.composer.unread(cause, here[node.content.count("\n", 0, found.start())])
+        latex.asides = asides
+        self._depth -= 1
+
+    def _heading(self, node: Node, level: int, places: Places) -> None:
+        children = node.children or []
+        words = (c.meta["match"][0] if c.type == "span" else c.content for c in children)
+        title = re.sub(r"\{[#.-].*|<!--.*|\$\$.*", "", "".join(words))
+        self._latex.composer.heading(title, level)
+        spans = [child for child in children if child.type == "span"]
+        self._inline([each for each in spans if each.meta["match"].lastgroup != "inline"], places)
+
+    def _inline(self, nodes: Sequence[Node], places: Places) -> None:
+        composer, struck = self._latex.composer, 0
+        for node in nodes:
+            struck += (node.type == "s_open") - (node.type == "s_close")
+            if struck:
+                continue
+            if node.type == "span":
+                found = node.meta["match"]
+                self._span(found, places[found.string.count("\n", 0, found.start()) :])
+            elif node.type == "link_open" and (target := str(node.attrs["href"])).startswith("#"):
+                composer.add(Reference(target[1:]))
+            else:
+                composer.add(node.content if node.type == "text" else " " * (not node.nesting))
+
+    def _span(self, found: re.Match[str], places: Places) -> None:
+        latex, place = self._latex, places[0]
+        match found.lastgroup:
+            case "comment":
+                for token in annotation(found["remark"].rstrip("-"), place):
+                    latex.composer.annotation(token.text, place)
+            case "include":
+                self._include(found["file"].strip("\"'"), place)
+            case "display":
+                self._display(found["body"], places, found["label"], found["name"])
+            case "unclosed":
+                latex.composer.unread("the formula is never closed", place)
+            case "latex":
+                latex.read(_tex(found[0], places))
+            case "bare" | "bracketed":
+                body = found["content"] or found[0]
+                latex.formula(_tex(body, places), place, displayed=True)
+            case "inline":
+                groups = found.group("round", "ticked", "role", "tight", "spaced")
+                latex.formula(_tex(next(filter(None, groups)), places), place, displayed=False)
+            case "reference":
+                label = found["bookdown"] or found["myst"] or "e" + found["quarto"][1:]
+                latex.composer.add(Reference(re.sub(r".*<(.*)>", r"\1", label)))
+
+    def _display(self, body: str, places: Places, label: str | None, name: str | None) -> None:
+        """`label` is Quarto's or pandoc-crossref's, and `name` is MyST's, or a typed number."""
+        number = None
+        if label:
+            self._labelled += 1
+            number = self._latex.numbering.next_equation()
+            number = number or (None if self._in_book else str(self._labelled))
+        elif name and re.fullmatch(r"[A-Z]?\.?\d[\d.]*[a-z]?", name):
+            number, name = name, None
+        labels = list(filter(None, [label, name]))
+        tokens = _tex(body, places)
+        self._latex.formula(tokens, places[0], displayed=True, labels=labels, number=number)
+
+    def _fence(self, info: str, content: str, places: Places) -> None:
+        latex, directive = self._latex, _DIRECTIVE.match(info)
+        name, rest = directive.groups() if directive else ("", "")
+        options = _OPTIONS.match(content)
+        assert options
+        body, inner = "\n" * options[0].count("\n") + content[options.end() :], places[1:]
+        argument = rest.partition("}")[2].strip()
+        if info == "math" or name == "math":
+            label = re.search(r"(?:label|name): *(\S+)", options[0])
+            # In MyST an empty line parts two equations.
+            body = re.sub(r"(?<=[^\s\\])(?=[ \t]*\n[ \t]*\n\s*[^\s+=&\\-])", r" \\\\", body)
+            self._display(f"{argument}\n{body}", places, None, label[1] if label else None)
+        elif info in ("{=latex}", "{=tex}"):
+            latex.read(_tex(content, inner))
+        elif name == "include":
+            self._include(argument, places[0])
+        elif _CODE.fullmatch(name):
+            for child in sweave.children(" ".join([rest, *re.findall(r"#\|.*", content)])):
+                self._include(child, places[0])
+        elif name or info == "{=html}":
+            is_float = bool(_FLOAT.search(info))
+            latex.asides += is_float
+            self._blocks(f"{argument}\n{body}", places)
+            latex.asides -= is_float
+        latex.composer.paragraph()
+
+    def _include(self, name: str, place: Place) -> None:
+        latex = self._latex
+        try:
+            with latex.folder.including(name, "", place) as (text, file):
+                if file.endswith(".tex"):
+                    latex.read(tokenise(text, file))
+                else:
+                    self.read_file(text, file)
+        except InputError as error:
+            latex.composer.unread(error.cause, place)
 
 
-def title_of(source: str) -> str:
-    front_matter = _FRONT_MATTER.match(source)
-    title = re.search(r"^title:[ \t]*([^|>\n].*)", front_matter[0] if front_matter else "", re.M)
-    return title[1].strip().strip("\"'") if title else ""
+def _lines_of(source: str, file: str) -> Places:
+    return [Place(file, line + 1) for line in range(source.count("\n") + 1)]
 
 
-def _macros_only(front_matter: re.Match[str]) -> str:
-    found = [re.search(_MACRO + ".*", line) for line in front_matter[0].split("\n")]
-    return "\n".join(macro[0] if macro else "" for macro in found)
-
-
-def _without_code(source: str) -> str:
-    """Code blocks become empty lines, and a block fenced as `math` becomes a display."""
-    lines = source.split("\n")
-    for block in MarkdownIt("commonmark").disable(["inline", "html_block"]).parse(source):
-        if block.type not in ("fence", "code_block") or not block.map:
-            continue
-        start, end = block.map
-        if block.info.strip() == "math":
-            lines[start] = lines[end - 1] = "$$"
-        elif block.info.strip() in ("{=latex}", "{=tex}"):
-            lines[start] = lines[end - 1] = ""
-        elif block.type == "fence" or not _inside_display(lines[:start]):
-            lines[start:end] = [""] * (end - start)
-    return "\n".join(lines)
-
-
-def _inside_display(lines_before: list[str]) -> bool:
-    return sum(line.count("$$") for line in lines_before) % 2 == 1
-
-
-def _included(name: str, place: Place, folder: Folder) -> list[Token]:
-    path = folder.find(name, "", place)
-    if path is None:
-        raise InputError(f"the included file {name} is not in the folder", place)
-    with folder.reading(path, place) as (text, file):
-        if path.suffix == ".tex":
-            return tokenise(text, file)
-        return tokenise_markdown(text, file, folder)
+def _tex(text: str, places: Places) -> list[Token]:
+    """The tokens of LaTeX within Markdown, where bookdown's labels and inline code may stand."""
+    text = re.sub(r"\(\\#([\w:./-]+)\)", r"\\label{\1}", text)
+    text = re.sub(INLINE_CODE, lambda code: r"\Sexpr{}" + "\n" * code[0].count("\n"), text)
+    return tokenise_at(text, [*places, *[places[-1]] * (text.count("\n") + 1 - len(places))])

@@ -26,7 +26,7 @@ def text_cells(source: str, file: str) -> Iterator[tuple[str, list[Place]]]:
         pieces = pieces if isinstance(pieces, list) else [pieces]
         if not all(isinstance(piece, _Located) for piece in pieces):
             raise InputError("the source of this cell is not text", Place(file, cell=number))
-        text, places = "", []
+        text, places = "", list[Place]()
         for piece in pieces:
             text += re.sub("\r\n?", "\n", piece)
             place = Place(file, bisect_right(line_ends, piece.offset) + 1, cell=number)

@@ -14,7 +14,7 @@ _PARENT = {"subsection": "section", "section": "chapter"}
 
 class Numbering:
     def __init__(self, *, known: bool) -> None:
-        self._known = known
+        self.known = known
         self._journal = False
         self._counts = dict.fromkeys(("chapter", "section", "subsection", "equation"), 0)
         self._formats = {name: rf"\arabic{{{name}}}" for name in self._counts}
@@ -39,7 +39,7 @@ class Numbering:
                 start = self._counts[counter] if name == r"\addtocounter" else 0
                 self._counts[counter] = start + int(value)
             elif counter in self._counts:
-                self._known = False
+                self.known = False
         elif name in (r"\stepcounter", r"\refstepcounter"):
             self.step(text_of(stream.argument()))
         elif name == r"\def":
@@ -56,9 +56,9 @@ class Numbering:
         elif name == r"\end{subequations}":
             self._letters = None
         elif name in (r"\usepackage", r"\mathtoolsset"):
-            self._known &= not re.search("showonlyrefs|autonum", text_of(stream.argument()))
+            self.known &= not re.search("showonlyrefs|autonum", text_of(stream.argument()))
         elif name == r"\@" and stream.peek() == "a":  # \@addtoreset
-            self._known &= "equation" not in text_of(stream.until("{") + stream.until("}"))
+            self.known &= "equation" not in text_of(stream.until("{") + stream.until("}"))
 
     def step(self, counter: str) -> None:
         if counter in self._counts:
@@ -79,7 +79,7 @@ class Numbering:
             text = re.sub(r"\\the([a-z]+)", lambda m: self._formats.get(m[1], m[0]), text)
         text = re.sub(r"\\(arabic|[aA]lph)\s*\{(\w+)\}", self._shown, text)
         text = re.sub(r"\\(text|mbox|textup|rm)\b|[{}\s~]", "", text)
-        return text if self._known and "\\" not in text else None
+        return text if self.known and "\\" not in text else None
 
     def _shown(self, match: re.Match[str]) -> str:
         if match[2] not in self._counts:
@@ -90,7 +90,7 @@ class Numbering:
 
     def _set_class(self, name: str) -> None:
         self._journal = bool(_JOURNALS.fullmatch(name))
-        self._known &= self._journal or name in _BOOKS | _ARTICLES
+        self.known &= self._journal or name in _BOOKS | _ARTICLES
         if name in _BOOKS:
             self._top = "chapter"
             self._formats["section"] = r"\thechapter.\arabic{section}"

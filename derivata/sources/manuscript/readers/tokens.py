@@ -34,9 +34,9 @@ class Token(NamedTuple):
 
     text: str
     place: Place
-    # "prose" is a run of Markdown text, and "primitive" a command that no macro may replace.
+    # "primitive" is a command that no macro may replace.
     # "unread" stands for a part that could not be read, and its text says why.
-    kind: Literal["tex", "primitive", "prose", "annotation", "unread"] = "tex"
+    kind: Literal["tex", "primitive", "annotation", "unread"] = "tex"
     depth: int = 0  # How many macro expansions it has been through.
     row: int = 0  # Its row in a displayed formula.
     noted: bool = False  # A sign with a note above it, or a part of a term that is struck out.

@@ -53,8 +53,61 @@ def test_a_slip_is_found_in_a_definition_that_the_claim_uses(result_of):
     assert result.corrections[0].description == "N should be K (1 - a/r)"
 
 
-def test_no_correction_says_nothing(result_of):
-    assert result_of("f(t) = f(z) implies t = z").corrections == ()
+DEFINITIONS = (
+    "let m integer",
+    "define A = [[a, b], [c, x]]",
+    "define B = [[0, 1], [0, 0]]",
+    "define H(t) = max(t, 0)",
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "corrections"),
+    [
+        ("f(t) = f(z) implies t = z", []),
+        ("A B = B A", []),
+        ("trace(A [[0, 1], [0, 0]]) = 0", ["trace(A [[0, 1], [0, 0]]) = c"]),
+        ("H(-1) = -1", ["H(-1) = 0"]),
+        ("floor(n/m) = n/m", []),
+        ("(-1)^(n m) = (-1)^n (-1)^m", []),
+        ("atan(tan(t)) = t", []),
+        ("exp(pi sqrt(163)) = 262537412640768744", []),
+        ("piecewise((sqrt(t), t > 0), (-1, otherwise)) >= 0", ["if t > 0"]),
+        ("integrate(cos(2 pi m t), t, 0, 1) = 0", ["if m != 0"]),
+        ("integrate(t^2 + a, t, 0, 1) = 0", ["integrate(t^2 + a, t, 0, 1) = a + 1/3"]),
+        ("limit((1 + a/t)^(-t), t, 0^+) = exp(-a)", ["limit((1 + a/t)^(-t), t, 0^+) = 1"]),
+    ],
+)
+def test_no_correction_says_nothing(result_of, text, corrections):
+    result = result_of(text, *DEFINITIONS)
+    assert result.verdict is Verdict.REFUTED
+    assert [c.formula.text if c.formula else str(c) for c in result.corrections] == corrections
+
+
+def test_the_least_change_mends_an_inequality(result_of):
+    assert result_of("p (1 - p) <= 1/8").correction == "p (1 - p) <= 1/4"
+
+
+LONG = (
+    "diff(a x^3/(b + x) + c log(1 + a x^2) - r x exp(-K x) + sqrt(a + x^4)/(2 b), x) = "
+    "3 a x^2/(b + x) - a x^3/(b + x)^2 + 2 a c x/(1 + a x^2) - r (1 - K x) exp(-K x) "
+    "+ x^3/(b sqrt(a + x^4))"
+)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("(b + x)^2", "(b + x)"), ("2 a c x", "2 a x"), ("3 a x^2", "7 a x^2"), ("c log", "r log")],
+)
+def test_numbers_discard_nearly_all_edits_of_a_long_formula(result_of, monkeypatch, right, wrong):
+    read, glance = [], repairs._Search._glance_at
+    monkeypatch.setattr(
+        repairs._Search, "_glance_at", lambda *given: read.append(given) or glance(*given)
+    )
+    mended = result_of(LONG.replace(right, wrong)).correction
+    assert result_of(mended).verdict is Verdict.PROVED
+    assert abs(len(mended) - len(LONG)) <= 2
+    assert len(read) < 25
 
 
 def test_print_is_corrected_against_a_derived_value():

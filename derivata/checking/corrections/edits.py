@@ -34,12 +34,13 @@ def relations(layout: Layout) -> Iterator[Edit]:
         return _LATEX_RELATIONS.get(relation, relation) if layout.is_latex else relation
 
     signs = [token for token in layout.of_kind("relation") if token.name in _RELATIONS]
+    claimed = [token for token in signs if not layout.is_in_cases(token)]
     for choice in range(3):
         for token in signs:
             new = spelled(_RELATIONS[token.name][choice])
             yield _exchange(layout, token, new)
-        if len(signs) > 1:
-            changes = [(t.start, t.end, spelled(_RELATIONS[t.name][choice])) for t in signs]
+        if len(claimed) > 1:
+            changes = [(t.start, t.end, spelled(_RELATIONS[t.name][choice])) for t in claimed]
             yield Edit("each inequality sign is wrong", layout.replaced(*changes))
 
 
@@ -169,8 +170,14 @@ def extras(layout: Layout) -> Iterator[Edit]:
             yield Edit(
                 f"the term {layout.source(term)} is extra", layout.replaced((start, end, ""))
             )
-    factors = [(t.start, t.end) for t in (*layout.of_kind("name"), *layout.of_kind("number"))]
-    factors += [(s.opening.start, s.closing.end) for s in layout.sums if s.opening and s.closing]
+    # A function's name and the bracket of its argument are no factors.
+    plain = (t for t in layout.of_kind("name") if not _is_applied(t.name, layout))
+    factors = [(t.start, t.end) for t in (*plain, *layout.of_kind("number"))]
+    factors += [
+        (s.opening.start, s.closing.end)
+        for s in layout.sums
+        if s.opening and s.closing and not _holds_arguments(s.opening, layout)
+    ]
     for start, end in sorted(factors, reverse=True):
         before, after = layout.text[:start], layout.text[end:]
         if power := re.match(r"\s*\^\s*(\{[^{}]*\}|\w)", after):
@@ -232,7 +239,7 @@ def _moved_brackets(layout: Layout, total: Sum) -> Iterator[Edit]:
     if not (opening and closing):
         return
     closer, gone = layout.source(closing), (closing.start, closing.end, "")
-    if opening.name != "{":
+    if opening.name != "{" and not _holds_arguments(opening, layout):
         new = layout.replaced((opening.start, opening.end, ""), gone)
         yield Edit(f"the bracket around {layout.source(total)} is extra", new)
     outer = (s for s in layout.sums if s.start <= opening.start and closing.end <= s.end)
@@ -291,6 +298,11 @@ def _is_applied(name: str, layout: Layout) -> bool:
     return isinstance(meaning, Function) or (
         isinstance(meaning, Quantity) and bool(meaning.parameters)
     )
+
+
+def _holds_arguments(opening: Token, layout: Layout) -> bool:
+    before = next((token for token in reversed(layout.tokens) if token.end <= opening.start), None)
+    return before is not None and before.kind == "name" and _is_applied(before.name, layout)
 
 
 def _spelled(name: str, layout: Layout, old: Token) -> str:

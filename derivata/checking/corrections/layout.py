@@ -8,6 +8,8 @@ from itertools import pairwise
 from derivata import notation
 from derivata.model.scope import Scope
 from derivata.notation import Token
+from derivata.notation.reader import syntax_tree
+from derivata.notation.tree import Node
 
 _CONNECTIVES = {"iff", "implies", r"\iff", r"\implies", "=>", "<=>", "⇒", "⇔"}
 _CONNECTIVES |= {r"\Rightarrow", r"\Leftrightarrow"}
@@ -60,6 +62,15 @@ class Layout:
         """What stands before the result: the last `iff` or `implies`, or else the last relation."""
         joints = [token for token in self.tokens if self.source(token) in _CONNECTIVES]
         return max(joints or self.of_kind("relation"), key=lambda token: token.end, default=None)
+
+    @cached_property
+    def tree(self) -> Node:
+        """The syntax tree of the text."""
+        return syntax_tree(self.text, self.scope)
+
+    def is_in_cases(self, token: Token) -> bool:
+        """Return whether the token stands in a piecewise definition."""
+        return any(n.kind == "cases" and n.start <= token.start < n.end for n in self.tree.walk())
 
     def repeats_itself(self) -> bool:
         """Whether it says x = x, or has x - x in it."""

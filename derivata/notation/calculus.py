@@ -41,6 +41,8 @@ def _binder(evaluator: "Evaluator", node: Node) -> Basic:
     )
     variable = Dummy(name, integer=True) if is_discrete or is_sequence else Dummy(name, real=True)
     arithmetic = evaluator.arithmetic
+    if node.kind == "limit":
+        evaluator.names.tending.add(variable)
     with evaluator.names.binding({name: variable}, binder=True), arithmetic.apart() as needs:
         inside = evaluator.number(body)
     side = node.value[1] if node.kind == "limit" else ""

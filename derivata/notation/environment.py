@@ -49,6 +49,7 @@ class Environment:
         self.bound: dict[str, Expr] = {}
         self.replaced: dict[Symbol, Expr] = {}  # Declared symbols, also within definitions.
         self.binders: frozenset[Expr] = frozenset()  # The variables of open sums and the like.
+        self.tending: set[Expr] = set()  # The variables of limits.
         self.varying: frozenset[str] = frozenset()  # Names that something runs over or derives by.
         self.used: list[Symbol] = []  # Each symbol at each mention, even if it then cancels.
         self._arities: dict[str, int] = {}
@@ -193,7 +194,11 @@ class Environment:
         """What a symbol in a definition stands for, if it is not one of its parameters."""
         value = self.replaced.get(symbol, symbol)
         if value in self.binders and any(argument.has(value) for argument in arguments):
-            value = symbol
+            if not self._tends_throughout(value, arguments):
+                value = symbol
+            elif not symbol.is_integer:
+                name, letter = plain_spelling(quantity.name), plain_spelling(symbol.name)
+                self.remarks.append(f"the {letter} in the definition of {name} tends there too")
         if self.bound.get(symbol.name, symbol) in self.binders:
             name, letter = plain_spelling(quantity.name), plain_spelling(symbol.name)
             if value == symbol:
@@ -206,6 +211,13 @@ class Environment:
                     f"the {letter} in the definition of {name} runs with the bound {letter}"
                 )
         return value
+
+    def _tends_throughout(self, variable: Expr, arguments: Sequence[Expr]) -> bool:
+        """A limit in a parameter moves it everywhere. The h of f(x + h) may be a mere step."""
+        sums = (part for argument in arguments for part in argument.atoms(sp.Add))
+        is_step = any(part.has(variable) and len(part.free_symbols) > 1 for part in sums)
+        is_bare = variable in arguments  # As likely a letter for the function's own argument.
+        return variable in self.tending and not (is_step or is_bare)
 
 
 @lru_cache(maxsize=512)

@@ -134,7 +134,9 @@ class Terms:
         if items[index - 1].joint == "/":
             above = items[index - 2].node
             top, whole = self.text(above), self.text(above, node)
-            if not (above.kind == before.kind == "number" and node.gap and index == 2):
+            is_fraction = above.kind == before.kind == "number" and index == 2
+            # As in an elasticity, x/y diff(y, x).
+            if not (node.gap and (is_fraction or node.kind == "derivative")):
                 error = self.ambiguous(whole, f"{top}/({both})", f"({top}/{left})*{right}", before)
                 raise self._with_readings(error, items[index - 1 :])
             self.pieces.remarks.append(f"{whole} is read as ({top}/{left})*{right}")

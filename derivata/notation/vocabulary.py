@@ -21,6 +21,7 @@ from derivata.notation.names import (
 )
 from derivata.notation.scanner import Pieces
 from derivata.notation.spelling import FUNCTIONS, MARKS
+from derivata.notation.unsupported import unsupported
 
 _ORDERS = re.compile(r"\((\d{1,3}(?:,\d{1,3})*)\)$")
 
@@ -304,6 +305,8 @@ class Vocabulary:
         is_call = pieces[words[-1].stop].text == "("
         if len(words) == 1:
             text = plain_spelling(words[0].name)
+        if cause := unsupported(pieces, start, list(spellings)):
+            return pieces.error(cause, start)
         choices = [*spellings, *FUNCTIONS] if is_call and len(text) > 2 else list(spellings)
         near = get_close_matches(text, choices, 1, 0.7)
         if len(unknown) == 1 and not near and not _looks_like_a_word(text, is_call):

@@ -33,6 +33,7 @@ from derivata.checking.segments import NOT_NUMBERS
 from derivata.checking.task import Session, Task, split_by_relevance, unknowns_in
 from derivata.model.definedness import BINDERS, conditions_of
 from derivata.model.functions import Unspecified, unspecified
+from derivata.model.operators import has_operators
 from derivata.model.patches import patched
 from derivata.model.scope import Function, Scope, Variable
 from derivata.notation.arithmetic import simplest
@@ -73,6 +74,8 @@ class Problem:
 
 @patched
 def pose(statement: Boolean, conditions: Sequence[Boolean], scope: Scope) -> Problem:
+    if any(map(has_operators, (statement, *conditions, *scope.assumptions))):
+        raise Unsupported("no method takes families, moments, orders of size or optima")
     if isinstance(statement, sp.Implies) and statement.args[1].has(*BINDERS):
         premise, conclusion = statement.args
         if not premise.has(*BINDERS):  # The premise may be what makes a series converge.

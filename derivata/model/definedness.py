@@ -5,6 +5,7 @@ from sympy import Basic, Expr
 from sympy.logic.boolalg import Boolean
 
 from derivata.model.implicit import Implicit, Root
+from derivata.model.operators import BigO, Optimum
 
 BINDERS = (sp.Sum, sp.Product, sp.Integral, sp.Limit)
 
@@ -65,7 +66,7 @@ def conditions_of(expression: Basic) -> tuple[Boolean, ...]:
 
 
 def _collect(node: Basic, found: dict[Boolean, None], seen: set[Basic]) -> None:
-    if node.is_Atom or node in seen:
+    if node.is_Atom or node in seen or isinstance(node, Optimum | BigO):
         return
     seen.add(node)
     if isinstance(node, BINDERS):

@@ -11,13 +11,27 @@ from derivata.errors import Place
 from derivata.model.definedness import conditions_of
 
 
+class Law(NamedTuple):
+    """A distribution of model/distributions.py, with its parameters."""
+
+    name: str
+    parameters: tuple[Expr, ...]
+
+
 @dataclass(frozen=True)
 class Variable:
-    """A real or integer symbol. Its name is canonical LaTeX; `bounds` are left unevaluated."""
+    """A real or integer symbol. Its name is canonical LaTeX; `bounds` are left unevaluated.
+
+    With `indices` it stands for a family, and its bounds hold for every member.
+    """
 
     symbol: Symbol
     bounds: tuple[Boolean, ...] = ()
     meaning: str = ""
+    indices: tuple[tuple[Symbol, Expr, Expr], ...] = ()  # Each with its first and last value.
+    random: bool = False
+    law: Law | None = None
+    independent: bool = False  # Of every random variable but those in its law's parameters.
 
     @classmethod
     def within(

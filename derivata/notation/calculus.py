@@ -1,13 +1,15 @@
 """The values of sums, products, integrals, limits and evaluation bars."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
-from sympy import Basic, Dummy
+from sympy import Basic, Dummy, Expr
 
+from derivata.model.families import FIRST, LAST, Member
 from derivata.model.scope import Variable
-from derivata.notation import derivatives, limits, matrices
+from derivata.notation import derivatives, indices, limits, matrices, members, operators
 from derivata.notation.limits import Unreadable
 from derivata.notation.names import parts_of, plain_spelling
 from derivata.notation.substitution import close, stand_in
@@ -23,12 +25,16 @@ _BINDERS = {"sum": sp.Sum, "product": sp.Product, "integral": sp.Integral, "limi
 def value(evaluator: "Evaluator", node: Node) -> Basic:
     if node.kind == "derivative":
         return derivatives.value(evaluator, node)
+    if node.kind == "optimum":
+        return operators.optimum(evaluator, node)
+    if node.kind == "integral" and node.children[1].bare.value == "first":
+        return _indefinite(evaluator, node)
     return _at(evaluator, node) if node.kind == "at" else _binder(evaluator, node)
 
 
 def _binder(evaluator: "Evaluator", node: Node) -> Basic:
     name, body = node.bound_name, node.children[0]
-    ends = [evaluator.end(end) for end in node.children[1:]]
+    ends = _ends(evaluator, node)
     is_discrete = node.kind in ("sum", "product")
     if is_discrete and all(end.is_Integer for end in ends) and _runs_over_names(body, name):
         return _written_out(evaluator, node, range(ends[0], ends[1] + 1))
@@ -44,9 +50,58 @@ def _binder(evaluator: "Evaluator", node: Node) -> Basic:
     if node.kind == "limit":
         evaluator.names.tending.add(variable)
     with evaluator.names.binding({name: variable}, binder=True), arithmetic.apart() as needs:
-        inside = evaluator.number(body)
+        inside = _term(evaluator, node) if node.children[3:] else evaluator.number(body)
     side = node.value[1] if node.kind == "limit" else ""
     return close(arithmetic, _BINDERS[node.kind], inside, variable, ends, needs, side)
+
+
+def _ends(evaluator: "Evaluator", node: Node) -> list[Expr]:
+    """Where a sum leaves a limit unsaid, it is that of the family that it runs over."""
+    unsaid = {"first": FIRST, "last": LAST}
+    written = [end.bare.value if end.bare.kind == "constant" else "" for end in node.children[1:3]]
+    if unsaid.keys() & set(written):
+        ranges = _declared_ranges(evaluator, node)
+        if len(ranges) > 1:
+            raise Unreadable("its families have different ranges, so the sum needs its limits")
+        unsaid.update(zip(unsaid.copy(), ranges.pop() if ranges else (), strict=False))
+    pairs = zip(written, node.children[1:3], strict=True)
+    return [unsaid[word] if word in unsaid else evaluator.end(end) for word, end in pairs]
+
+
+def _declared_ranges(evaluator: "Evaluator", node: Node) -> set[tuple[Expr, Expr]]:
+    names, index = evaluator.names, Dummy(node.bound_name, integer=True)
+    if not any(variable.indices for variable in names.scope.variables.values()):
+        return set()
+    with names.binding({node.bound_name: index}, binder=True), evaluator.arithmetic.apart():
+        term = evaluator.number(node.children[0])
+    return {
+        (names.substituted(low, (), names.replaced), names.substituted(high, (), names.replaced))
+        for member in term.atoms(Member)
+        for variable in names.scope.variables.values()
+        if (pattern := indices.family_pattern(variable)) and pattern.template == member.template
+        for argument, (_, low, high) in zip(member.args, variable.indices, strict=False)
+        if argument == index
+    }
+
+
+def _term(evaluator: "Evaluator", node: Node) -> Expr:
+    """The term where the condition under the sign holds, and elsewhere one that changes nothing."""
+    names, (body, _, _, condition) = evaluator.names, node.children
+    letters = {part.value.name for part in condition.walk() if part.kind == "name"}
+    free = {n: members.letter_value(names, n) for n in letters - names.scope.names.keys()}
+    with names.binding(free):
+        guard = evaluator.statement(condition)
+    neutral = sp.S.Zero if node.kind == "sum" else sp.S.One
+    term = partial(evaluator.number, body)
+    return evaluator.arithmetic.cases([(term, lambda: guard), (lambda: neutral, lambda: sp.true)])
+
+
+def _indefinite(evaluator: "Evaluator", node: Node) -> Expr:
+    variable = evaluator.names.symbol(node.bound_name)
+    if not variable.is_Symbol or variable.is_integer:
+        raise Unreadable("an indefinite integral needs a real variable")
+    evaluator.names.used.append(variable)
+    return sp.Integral(evaluator.number(node.children[0]), variable)
 
 
 def _runs_over_names(body: Node, index: str) -> bool:
@@ -59,13 +114,14 @@ def _runs_over_names(body: Node, index: str) -> bool:
     return any(index in subscript_indices(replace(name, sup="")) for name in names)
 
 
-def _written_out(evaluator: "Evaluator", node: Node, indices: range) -> Basic:
-    if not indices or indices.stop - indices.start > limits.TERMS:
+def _written_out(evaluator: "Evaluator", node: Node, steps: range) -> Basic:
+    if not steps or steps.stop - steps.start > limits.TERMS:
         raise Unreadable(f"a sum over subscripts must have from 1 to {limits.TERMS:,} terms")
     parts = []
-    for index in indices:
+    for index in steps:
         with evaluator.names.binding({node.bound_name: sp.Integer(index)}):
-            parts.append(evaluator.value(node.children[0]))
+            body, *others = node.children
+            parts.append(_term(evaluator, node) if others[2:] else evaluator.value(body))
     combine = matrices.add if node.kind == "sum" else matrices.multiply
     return combine(evaluator.arithmetic, parts)
 

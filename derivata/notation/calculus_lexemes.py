@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from derivata.notation import limits
 from derivata.notation.command_lexemes import approach, argument
 from derivata.notation.names import greek, leading_name, name_between, plain_spelling, rate_name
+from derivata.notation.range_lexemes import BIG, indices_of, ranged
 from derivata.notation.scanner import Pieces
 from derivata.notation.spelling import FUNCTIONS
 from derivata.notation.vocabulary import Word
@@ -13,7 +14,6 @@ if TYPE_CHECKING:
     from derivata.notation.lexer import Frame, Lexer
 
 Variables = tuple[tuple[str, int], ...]  # Names, each with the order of the derivative by it.
-_BIG = {r"\sum": "sum", r"\prod": "product"}
 _LOGARITHMS = (r"\ln", r"\log")
 _ENDS_TERM = ("+", "-", "=", "!=", "<", "<=", ">", ">=", ",", ".", "")
 
@@ -25,13 +25,18 @@ def bound_names(pieces: Pieces) -> set[str]:
     integrates = False
     for at, piece in enumerate(pieces.items):
         name = None
-        integrates |= piece.text == r"\int"
-        if piece.text in (*_BIG, r"\lim", "|") and pieces[at + 1].text in ("_", "^"):
+        # The variable of an indefinite integral is free.
+        integrates |= piece.text == r"\int" and pieces[at + 1].text in ("_", "^")
+        if piece.text in BIG:
+            found.update(indices_of(pieces, at))
+        elif piece.text in (r"\lim", "|") and pieces[at + 1].text in ("_", "^"):
             script = at + 1 if pieces[at + 1].text == "_" else pieces.after(at + 2)
             name = leading_name(pieces, script + 2, pieces[script + 1].partner)[0]
         elif piece.text == "," and binds_by_comma:
             name, after = leading_name(pieces, at + 1, len(pieces))
-            name = name if pieces[after].text == "," and _binds(pieces, at) else None
+            is_indefinite = pieces[after].text == ")" and "integrate" in pieces.text
+            is_bound = pieces[after].text in (",", ")") and not is_indefinite and _binds(pieces, at)
+            name = name if is_bound else None
         elif integrates and (differential := _differential(pieces, at, len(pieces))):
             found.add(differential[0])
         if name:
@@ -66,8 +71,8 @@ def lex(lexer: "Lexer", at: int, frame: "Frame") -> int:
         return lexer.emit("DERIVATIVE", (text, variables), at, after)
     if text in ("d", r"\partial") or (text[0] == "d" and pieces[at].upright):
         return _slashed(lexer, at, frame) or _close_integral(lexer, at, frame)
-    if text in _BIG or text == r"\int":
-        return _ranged(lexer, at, frame)
+    if text in BIG or text == r"\int":
+        return ranged(lexer, at, frame)
     if text == r"\lim":
         return _limit(lexer, at)
     return 0
@@ -300,32 +305,6 @@ def _over(lexer: "Lexer", at: int, frame: "Frame") -> int:
             frame.opened.pop()
             return lexer.emit("DIFFERENTIAL", found[0], after, after)
     return 0
-
-
-def _ranged(lexer: "Lexer", at: int, frame: "Frame") -> int:
-    """A sum, product or integral, with its two limits."""
-    pieces, after = lexer.pieces, at + 1
-    scripts: dict[str, int] = {}
-    while pieces[after].text in {"_", "^"} - set(scripts):
-        scripts[pieces[after].text] = after + 1
-        end = pieces.run_end(after + 1, frame.stop)
-        is_word = pieces.joined(after + 1, end) in ("oo", "pi")
-        after = end if is_word else pieces.argument(after + 1)[2]
-    if len(scripts) < 2:
-        raise pieces.error(f"{pieces.source(at, at + 1)} needs both of its limits", at)
-    if pieces[at].text == r"\int":
-        lexer.emit("INTEGRAL", None, at, at + 1)
-        argument(lexer, scripts["_"])
-        frame.opened.append(r"\int")
-    else:
-        first, last, _ = pieces.argument(scripts["_"])
-        index, equals = leading_name(pieces, first, last)
-        if not index or pieces[equals].text != "=":
-            raise pieces.error("the lower limit must have the form k=1", first)
-        lexer.emit("BIG", (_BIG[pieces[at].text], str(index)), at, at + 1)
-        lexer.group(equals + 1, last)
-    argument(lexer, scripts["^"])
-    return after
 
 
 def _limit(lexer: "Lexer", at: int) -> int:

@@ -7,8 +7,9 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivata.model.definedness import BINDERS
+from derivata.model.families import Member
 from derivata.model.scope import Quantity, Variable
-from derivata.notation import limits, matrices
+from derivata.notation import limits, matrices, members
 from derivata.notation.differentiation import derivative
 from derivata.notation.limits import Unreadable
 from derivata.notation.names import parts_of, plain_spelling, rate_name, rate_parts
@@ -29,10 +30,12 @@ def value(evaluator: "Evaluator", node: Node) -> Basic:
         return evaluator.value(replace(body.bare, value=(body.bare.value[0], variables)))
     if (slope := _at_starred(evaluator, node)) is not None:
         return slope
-    points = {name: names.symbol(name) for name, _ in variables}
+    points = {name: _variable(evaluator, name) for name, _ in variables}
     # A whole number varies as a real one here: SymPy has made sin(pi n) zero for an integer n.
     places = {
-        name: stand_in(name, point, integer=False) if point.is_integer else point
+        name: stand_in(name, point, integer=False)
+        if point.is_integer and not isinstance(point, Member)
+        else point
         for name, point in points.items()
     }
     before = len(names.used)
@@ -59,7 +62,7 @@ def value(evaluator: "Evaluator", node: Node) -> Basic:
             if rates:
                 result = _along_rates(evaluator, result, places[name], order, rates, sign)
                 continue
-            if places[name] not in used:
+            if places[name] not in used and not result.has(Member):
                 _refuse_constant(evaluator, node, name)
             result = derivative(result, [places[name]] * order, arithmetic)
     moved = {place: points[name] for name, place in places.items() if place != points[name]}
@@ -68,6 +71,11 @@ def value(evaluator: "Evaluator", node: Node) -> Basic:
         return names.substituted(result, needs, moved)
     arithmetic.needs += needs
     return result
+
+
+def _variable(evaluator: "Evaluator", name: str) -> Expr:
+    member = members.value(evaluator.names, name, name)
+    return member if isinstance(member, Member) else evaluator.names.symbol(name)
 
 
 def _is_by_slots(

@@ -10,8 +10,12 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from derivata.model.definedness import BINDERS, conditions_of
+from derivata.model.families import Member
+from derivata.model.operators import Operator
 from derivata.notation.arithmetic import Arithmetic, relation, simplest
+from derivata.notation.indices import lifted
 from derivata.notation.limits import Unreadable, check_size, measure
+from derivata.notation.substitution import Substitution
 
 # SymPy's own abs, max and floor have complex derivatives, or ones with delta functions.
 
@@ -59,6 +63,13 @@ def derivative(value: Basic, variables: Sequence[Symbol], arithmetic: Arithmetic
     """The derivative by each of the variables in turn."""
     if isinstance(value, sp.MatrixBase):
         return value.applyfunc(lambda entry: derivative(entry, variables, arithmetic))
+    if value.has(Member) or any(isinstance(variable, Member) for variable in variables):
+        for place, variable in enumerate(variables):
+            if (member := _as_member(variable, value)) is not None:
+                slope = _by_member(value, member, arithmetic)
+                return derivative(slope, [*variables[:place], *variables[place + 1 :]], arithmetic)
+    if any(part.has(*variables) for part in value.atoms(Operator)):
+        raise Unreadable("a moment, an optimum or an order of size is not differentiated")
 
     def is_kinked(part: Basic) -> bool:
         return type(part) in (*_SMOOTH, sp.Piecewise) and bool(part.has(*variables))
@@ -102,6 +113,35 @@ def derivative(value: Basic, variables: Sequence[Symbol], arithmetic: Arithmetic
         arithmetic.need(*(relation("!=", restored(kink), sp.S.Zero) for kink in kinks))
     arithmetic.need(*conditions_of(value))
     return value
+
+
+def _as_member(variable: Expr, value: Basic) -> Member | None:
+    if isinstance(variable, Member):
+        return variable
+    templates = {member.template for member in value.atoms(Member)}
+    return lifted(variable, templates, partial(_index, value)).get(variable)
+
+
+def _index(value: Basic, letter: str) -> Symbol:
+    named = (symbol for symbol in value.free_symbols if symbol.name == letter)
+    return next(named, Symbol(letter, integer=True))
+
+
+def _by_member(value: Basic, by: Member, arithmetic: Arithmetic) -> Basic:
+    """Each member of its family moves by one step, if it has the same indices."""
+    value = value.xreplace(lifted(value, [by.template], partial(_index, value)))
+    step = sp.Dummy("h", nonnegative=True)
+    places = [sp.Dummy(integer=True) for _ in by.args]  # So that no sum captures an index.
+    moved = {
+        member: member + step * sp.Mul(*map(sp.KroneckerDelta, member.args, places))
+        for member in value.atoms(Member)
+        if member.template == by.template
+    }
+    with arithmetic.apart() as needs:
+        slope = derivative(value.xreplace(moved), [step], arithmetic)
+    back = Substitution({step: sp.S.Zero, **dict(zip(places, by.args, strict=True))}, arithmetic)
+    arithmetic.need(*back.conditions(needs))
+    return back(slope)
 
 
 def _with_powers_joined(value: Expr, variable: Symbol) -> Expr:

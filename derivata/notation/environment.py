@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 from derivata.model.definedness import conditions_of
 from derivata.model.functions import unspecified
 from derivata.model.scope import Function, Quantity, Reading, Scope, Variable
-from derivata.notation import limits
+from derivata.notation import limits, members
 from derivata.notation.arithmetic import Arithmetic, simplest
 from derivata.notation.differentiation import derivative
 from derivata.notation.limits import Unreadable, check_size, measure
@@ -88,6 +88,8 @@ class Environment:
 
     def value(self, word: Word) -> Basic:
         name = self._indexed(word.name)
+        if (member := members.value(self, word.name, name)) is not None:
+            return member
         meaning = None if name in self.bound else self.scope.names.get(name)
         if isinstance(meaning, Function):
             raise Unreadable(f"{plain_spelling(name)} is a function: give its argument in brackets")
@@ -96,7 +98,7 @@ class Environment:
             self.used += value.free_symbols
             return value
         if not meaning.parameters:
-            return self._applied(meaning, [])
+            return self.applied(meaning, [])
         arguments = []
         for parameter in meaning.parameters:
             if parameter.name not in self.bound and parameter not in self.scope.variables:
@@ -116,11 +118,6 @@ class Environment:
             value = self.bound[index]
             if value.is_Integer:
                 parts = _with_index(parts, index, int(value))
-            elif value in self.binders and (value.is_integer or index.islower()):
-                raise Unreadable(
-                    f"{plain_spelling(name)} varies with {plain_spelling(index)}, and nothing says "
-                    "how: make it a function, or give a sum numbers as its limits"
-                )
         return str(parts)
 
     def call(
@@ -128,6 +125,7 @@ class Environment:
     ) -> Basic:
         """A function's value, or that of its derivative by primes or by the named parameters."""
         name = self._indexed(word.name)
+        members.refuse_running(self, name)
         meaning, shown = self.scope.names.get(name), plain_spelling(name)
         if not isinstance(meaning, Function | Quantity):
             raise Unreadable(self._undeclared(name))
@@ -151,13 +149,11 @@ class Environment:
         if isinstance(meaning, Function):
             return unspecified(name, tuple(orders))(*arguments)
         if not any(orders):
-            return self._applied(meaning, arguments)
+            return self.applied(meaning, arguments)
         places = [stand_in(p, a, integer=False) for p, a in zip(parameters, arguments, strict=True)]
         variables = [place for place, n in zip(places, orders, strict=True) for _ in range(n)]
         with self.arithmetic.apart() as needs:
-            value = derivative(
-                self._applied(meaning, places, arguments), variables, self.arithmetic
-            )
+            value = derivative(self.applied(meaning, places, arguments), variables, self.arithmetic)
         return self.substituted(value, needs, dict(zip(places, arguments, strict=True)))
 
     def substituted(
@@ -167,15 +163,20 @@ class Environment:
         self.arithmetic.need(*substitution.conditions(needs))
         return substitution(value)
 
-    def _applied(
-        self, quantity: Quantity, arguments: Sequence[Expr], written: Sequence[Expr] = ()
+    def applied(
+        self,
+        quantity: Quantity,
+        arguments: Sequence[Expr],
+        written: Sequence[Expr] = (),
+        moved: Mapping[Symbol, Expr] | None = None,
     ) -> Basic:
+        """Return a definition's value at these arguments, with other values for `moved`."""
         symbols, needs, size = _inventory(quantity.value)
         value, needs = quantity.value, quantity.conditions + needs
         if isinstance(quantity, Definition):
             symbols |= quantity.symbols
             self.remarks += quantity.remarks
-        values = dict(zip(quantity.parameters, arguments, strict=True))
+        values = {**(moved or {}), **dict(zip(quantity.parameters, arguments, strict=True))}
         for symbol in symbols - set(values):
             values[symbol] = self._outer(quantity, symbol, [*arguments, *written])
             self.used += values[symbol].free_symbols

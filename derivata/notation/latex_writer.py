@@ -4,11 +4,22 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from derivata.model.definedness import BINDERS
+from derivata.model.families import FIRST, LAST, Member
+from derivata.model.operators import Operator, Optimum
+from derivata.notation import operator_writing
 from derivata.notation.names import rate_parts, typeset_name
 from derivata.notation.spelling import LATEX_FUNCTIONS
 from derivata.notation.writer import Writer
 
-RELATIONS = {"=": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
+RELATIONS = {
+    "=": "=",
+    "!=": r"\neq",
+    "<": "<",
+    "<=": r"\leq",
+    ">": ">",
+    ">=": r"\geq",
+    r"\approx": r"\approx",
+}
 CONNECTIVES = {
     "And": r"\text{ and }",
     "Or": r"\text{ or }",
@@ -50,6 +61,15 @@ def function_command(name: str) -> str:
     return rf"\operatorname{{{''.join(filter(str.isalnum, name))}}}"
 
 
+def ranged(kind: str, name: str, body: str, low: str = "", high: str = "", such: str = "") -> str:
+    """Return a sum, product or integral. A limit that is left unsaid is empty."""
+    upper = f"^{{{high}}}" if high else ""
+    if kind == "integral":
+        return rf"\int{f'_{{{low}}}' if low else ''}{upper} {body} \, \mathrm{{d}}{name}"
+    under = ", ".join(filter(None, [low and f"{name}={low}", such])) or name
+    return (r"\sum" if kind == "sum" else r"\prod") + f"_{{{under}}}{upper} {body}"
+
+
 def matrix_of(rows: list[list[str]], environment: str = "pmatrix") -> str:
     # Braces keep a row that starts with [ from being taken for the argument of \\.
     lines = [" & ".join(row) for row in rows]
@@ -59,7 +79,7 @@ def matrix_of(rows: list[list[str]], environment: str = "pmatrix") -> str:
 
 class _LatexWriter(Writer):
     def __init__(self) -> None:
-        self.relations = {"==": "=", **RELATIONS}
+        self.relations = {"==": "=", "~": r"\approx", **RELATIONS}
         root = r"\left(\text{{the root }} {value} \text{{ of }} {polynomial}\right)"
         implicit = r"\left(\text{{{} }} {} \in {} \text{{ of }} {}\right)"
         self.connectives = {**CONNECTIVES, "root": root, "implicit": implicit}
@@ -100,7 +120,7 @@ class _LatexWriter(Writer):
         text = ""
         for position, factor in enumerate(factors, start=1):
             written = self.factor(factor)
-            if isinstance(factor, BINDERS) and position < len(factors):
+            if isinstance(factor, (*BINDERS, Optimum)) and position < len(factors):
                 written = self.bracket(written)
             needs_dot = written[0].isdigit() or (text.isdigit() and written.startswith(r"\frac"))
             text += (text and (r" \cdot " if needs_dot else " ")) + written
@@ -115,6 +135,8 @@ class _LatexWriter(Writer):
         text = self.write(base)
         if base.is_Symbol:
             is_bare = not ("^" in text or "'" in text or rate_parts(base.name))
+        elif isinstance(base, Member):
+            is_bare = not ("^" in text or "'" in text)
         else:
             is_bare = text.isdigit() or base == sp.pi or type(base).__name__ in FENCES
         return text if is_bare else self.bracket(text)
@@ -137,6 +159,8 @@ class _LatexWriter(Writer):
         if name == "binomial":
             return rf"\binom{{{first}}}{{{self.write(call.args[1])}}}"
         rest = [self.write(argument) for argument in call.args[1:]]
+        if name == "KroneckerDelta":
+            return rf"\delta_{{{first},{rest[0]}}}"
         return function_command(name) + self.bracket(", ".join([first, *rest]))
 
     def binder(self, binder: Expr) -> str:
@@ -147,15 +171,19 @@ class _LatexWriter(Writer):
             if str(side) != "+-" and not point.is_infinite:
                 target = f"{target if target.isdigit() else self.bracket(target)}^{{{side}}}"
             return rf"\lim_{{{self.write(variable)} \to {target}}} {text}"
-        for variable, *ends in (map(self.write, bounds) for bounds in binder.limits):
-            is_integral = isinstance(binder, sp.Integral)
-            start = "" if is_integral else f"{variable}="
-            scripts = f"_{{{start}{ends[0]}}}^{{{ends[-1]}}}" if ends else ""
-            if is_integral:
-                text = rf"\int{scripts} {text} \, \mathrm{{d}}{variable}"
-            else:
-                text = (r"\sum" if isinstance(binder, sp.Sum) else r"\prod") + f"{scripts} {text}"
+        for bounds in binder.limits:
+            variable, *ends = ("" if end in (FIRST, LAST) else self.write(end) for end in bounds)
+            text = ranged(type(binder).__name__.lower(), variable, text, *ends)
         return text
+
+    def operator(self, value: Operator) -> str:
+        word, arguments, given = operator_writing.parts_of(value)
+        if isinstance(value, Optimum):
+            under = r" \mid ".join(map(self.write, [value.args[1], *given]))
+            head = operator_writing.latex_optimum(word, under)
+            return f"{head} {self.factor(value.args[0])}"
+        written = ([self.write(part) for part in row] for row in (arguments, given))
+        return operator_writing.latex_call(word, next(written), next(written), fenced)
 
     def cases(self, cases: sp.Piecewise) -> str:
         rows = [

@@ -7,6 +7,7 @@ from derivata.model.scope import Scope
 from derivata.notation import calculus_lexemes as calculus
 from derivata.notation import command_lexemes as commands
 from derivata.notation import number_lexemes as numbers
+from derivata.notation import operator_lexemes as operators
 from derivata.notation.names import is_label, leading_name, name_between, script_bounds
 from derivata.notation.scanner import CLOSERS, Pieces
 from derivata.notation.spelling import (
@@ -20,7 +21,7 @@ from derivata.notation.spelling import (
 from derivata.notation.vocabulary import Vocabulary, Word
 
 _SIGNS = {
-    **dict.fromkeys(("=", "!=", "<", "<=", ">", ">="), "RELATION"),
+    **dict.fromkeys(("=", "!=", "<", "<=", ">", ">=", r"\approx"), "RELATION"),
     **dict.fromkeys(("+", "-"), "SIGN"),
     **dict.fromkeys(("*", r"\cdot"), "TIMES"),
     **dict.fromkeys((r"\implies", r"\impliedby"), "IMPLIES"),
@@ -44,14 +45,13 @@ _ENDS_OPERAND = ("NUMBER", "NAME", "CONSTANT", "CLOSE", "BANG", "END", "DIFFEREN
 _UNSUPPORTED = {
     r"\pm": "± stands for two formulas: write each",
     r"\mp": "∓ stands for two formulas: write each",
-    r"\dots": "dots leave terms unsaid: write a sum or a product",
     "_": "this subscript stands on no name",
     "'": "a prime can stand only on a name",
     r"\Sexpr": "this value is computed by code in the manuscript, which is never run",
     "%": "% is not understood: write a fraction or a decimal",
     "&": "& can stand only in a matrix, in cases, or beside a relation",
     **dict.fromkeys(
-        (r"\approx", r"\sim", r"\simeq", r"\cong", r"\propto", r"\ll", r"\gg"),
+        (r"\sim", r"\simeq", r"\cong", r"\propto", r"\ll", r"\gg"),
         "only exact relations can be checked, and this is an approximate one",
     ),
 }
@@ -142,6 +142,8 @@ class Lexer:
         text = piece.text
         if text == "*" and pieces[at + 1].text == "*" and not pieces[at + 1].gap:
             return self.emit("CARET", "**", at, at + 2)
+        if text == "^" and (after := operators.transposition(self, at)):
+            return after
         if text in _SIGNS:
             if (
                 text == "!="
@@ -159,7 +161,7 @@ class Lexer:
             return self._bar(at, frame)
         if text in ("&", "\\\\"):
             return self._layout(at, frame)
-        for construct in (calculus.lex, commands.lex):
+        for construct in (operators.lex, calculus.lex, commands.lex):
             if after := construct(self, at, frame):
                 return after
         if text in CLOSERS and not self._is_braced_name(at, frame.stop):
@@ -205,7 +207,8 @@ class Lexer:
         if word in FUNCTION_COMMANDS:
             return commands.function(self, FUNCTIONS[word[1:]], at, end, frame)
         if word.lower() in _KEYWORDS and word not in self.vocabulary.names:
-            is_membership = pieces[at].gap and self.follows_operand() and pieces[end].partner > 0
+            is_set = pieces[end].partner > 0 or pieces.joined(end, end + 11) == "eigenvalues"
+            is_membership = pieces[at].gap and self.follows_operand() and is_set
             if word.lower() != "in" or is_membership:
                 return self.emit(_KEYWORDS[word.lower()], word, at, end)
         if word not in FUNCTIONS and word not in _CONSTANTS:

@@ -10,8 +10,9 @@ from sympy import Basic, Expr
 from sympy.logic.boolalg import Boolean
 
 from derivata.errors import InputError
+from derivata.model.operators import BigO, Rounded
 from derivata.model.scope import Scope
-from derivata.notation import calculus, matrices
+from derivata.notation import calculus, dots, matrices, operators, spectra
 from derivata.notation.arithmetic import Arithmetic, relation
 from derivata.notation.derived_functions import DERIVED, derived_value
 from derivata.notation.environment import Environment
@@ -20,7 +21,7 @@ from derivata.notation.matrices import is_matrix
 from derivata.notation.names import plain_spelling
 from derivata.notation.tree import BINDING, STATEMENTS, Node
 
-_CONSTANTS = {"e": sp.E, r"\pi": sp.pi}
+_CONSTANTS = {"e": sp.E, r"\pi": sp.pi, "I": matrices.IDENTITY, "i": spectra.IMAGINARY}
 _FENCES = {"|": "Abs", r"\lvert": "Abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
 _ARITIES = {"log": (1, 2), "binomial": (2,), "polygamma": (2,), "atan2": (2,), "round": (1, 2)}
 
@@ -47,6 +48,8 @@ class Evaluator:
         try:
             if node.kind in (*BINDING, "derivative", "at"):
                 return calculus.value(self, node)
+            if node.kind in ("add", "multiply") and any(map(dots.is_dots, node.children)):
+                return dots.value(self, node)
             rule: Callable[[Node], Basic] = getattr(self, f"_{node.kind}")
             result = rule(node)
         except Unreadable as refusal:
@@ -57,6 +60,8 @@ class Evaluator:
 
     def number(self, node: Node) -> Expr:
         value = self.value(node)
+        if is_matrix(value) and len(value) == 1:
+            return value[0]
         if is_matrix(value):
             raise self.error(f"a number is needed here, and this is {matrices.shape(value)}", node)
         return value
@@ -83,6 +88,8 @@ class Evaluator:
     def _constant(self, node: Node) -> Expr:
         if node.value == r"\infty":
             raise self.error("infinity can only be a limit, or one side of a relation", node)
+        if node.value == r"\dots":
+            raise self.error("these dots leave terms unsaid: write a sum or a product", node)
         if node.value not in _CONSTANTS:
             raise self.error("a value is needed here", node)
         return _CONSTANTS[node.value]
@@ -147,12 +154,22 @@ class Evaluator:
         return matrices.multiply(self.arithmetic, [self.value(above), self._reciprocal(below)])
 
     def _power(self, node: Node) -> Basic:
+        if self._is_transposition(node):
+            return matrices.transposed(self.extended(node.children[0]))
         base, exponent = self.value(node.children[0]), self.number(node.children[1])
+        if is_matrix(base) and getattr(exponent, "name", "") == "T":
+            return matrices.transposed(base)
         if is_matrix(base):
             return matrices.power(self.arithmetic, base, exponent)
         if base.is_Symbol and base.name == "e" and not exponent.is_number:
             self.remarks.append(f"in {self.source(node)}, e is the declared e, not Euler's number")
         return self.arithmetic.power(base, exponent)
+
+    def _is_transposition(self, node: Node) -> bool:
+        base, exponent = (child.bare for child in node.children)
+        is_bold = base.kind == "name" and base.value.name.startswith(r"\mathbf")
+        is_letter = exponent.kind == "name" and exponent.value.name == "T"
+        return exponent.value == r"\top" or (is_bold and is_letter)
 
     def _root(self, node: Node) -> Expr:
         radicand, *index = (self.number(child) for child in node.children)
@@ -161,7 +178,9 @@ class Evaluator:
     def _binomial(self, node: Node) -> Expr:
         return self._built_in("binomial", [self.number(child) for child in node.children])
 
-    def _function(self, node: Node) -> Expr:
+    def _function(self, node: Node) -> Basic:
+        if node.value in operators.RULES:
+            return operators.value(self, node)
         name = "factorial" if node.value == "!" else node.value
         count = len(node.children)
         if count < 2 if name in ("Min", "Max") else count not in _ARITIES.get(name, (1,)):
@@ -225,9 +244,9 @@ class Evaluator:
             return sp.true if node.value == "true" else sp.false
         if node.is_plain_group:
             return _all([self.statement(child) for child in node.children])
-        if node.kind in ("name", "call"):
+        if node.kind in ("name", "call", "function"):
             try:
-                value = self._name(node) if node.kind == "name" else self._call(node)
+                value = getattr(self, f"_{node.kind}")(node)
             except Unreadable as refusal:
                 raise self.error(str(refusal), node) from None
             if not isinstance(value, Expr):
@@ -235,12 +254,19 @@ class Evaluator:
         raise self.error("a relation is needed here, with one of = != < <= > >=", node)
 
     def _chain(self, node: Node) -> Boolean:
-        sides = [self.extended(child) for child in node.children]
+        is_spectral = "eigenv" in self.text or self._names_a_spectrum(node)
+        sides = [self._listed(n) if is_spectral else self.extended(n) for n in node.children]
         links = []
-        for sign, (left, right), at in zip(
-            node.value, pairwise(sides), node.children[1:], strict=True
+        for sign, pair, written in zip(
+            node.value, pairwise(sides), pairwise(node.children), strict=True
         ):
+            (left, right), at = matrices.fitted(pair), written[1]
             sign = "==" if sign == "=" else sign
+            if sign == r"\approx":
+                sign, (left, right) = "==", self._approximate(left, right, written)
+            if spectra.is_spectral(left) or spectra.is_spectral(right):
+                links.append(self._spectral(sign, left, right, at))
+                continue
             if matrices.shape(left) != matrices.shape(right):
                 raise self.error(
                     f"{matrices.shape(left)} is compared with {matrices.shape(right)}", at
@@ -254,8 +280,46 @@ class Evaluator:
                 raise self.error("matrices can only be equal or unequal", at)
         return _all(links)
 
+    def _names_a_spectrum(self, node: Node) -> bool:
+        meanings = (
+            self.names.scope.names.get(n.value.name) for n in node.children if n.kind == "name"
+        )
+        return any(spectra.is_spectral(getattr(meaning, "value", None)) for meaning in meanings)
+
+    def _listed(self, node: Node) -> Basic:
+        """Eigenvalues are listed in brackets of any shape."""
+        bare = node.bare
+        if bare.is_plain_group and not bare.is_table:
+            return sp.ImmutableMatrix([self.number(entry) for entry in bare.children])
+        return self.extended(node)
+
+    def _spectral(self, sign: str, left: Basic, right: Basic, at: Node) -> Boolean:
+        if sign != "==":
+            raise self.error("eigenvalues and eigenvectors can only be equal to a list", at)
+        try:
+            return spectra.equality(left, right)
+        except Unreadable as refusal:
+            raise self.error(str(refusal), at) from None
+
+    def _approximate(
+        self, left: Basic, right: Basic, nodes: tuple[Node, Node]
+    ) -> tuple[Basic, Basic]:
+        """The sides of the equation that says how near the two are."""
+        if left.has(BigO) or right.has(BigO):
+            return left, right
+        for exact, printed, node in ((left, right, nodes[1]), (right, left, nodes[0])):
+            if (unit := _last_digit(node)) is not None:
+                return exact, Rounded(printed, unit)
+        raise self.error(
+            "only exact relations can be checked, and this is an approximate one: "
+            "compare with a decimal, or write = and add the order of the error, as in + O(s^2)",
+            nodes[1],
+        )
+
     def _member(self, node: Node) -> Boolean:
         value, interval = self.number(node.children[0]), node.children[1]
+        if interval.kind != "group":
+            return spectra.membership(value, self.value(interval))
         ends = [self.end(child) for child in interval.children]
         opening, closing = interval.value
         if opening == r"\{":
@@ -268,6 +332,23 @@ class Evaluator:
         ]
         trivial = (ends[0] == -sp.oo, ends[1] == sp.oo)
         return _all([bound for bound, drop in zip(bounds, trivial, strict=True) if not drop])
+
+
+def _last_digit(node: Node) -> Expr | None:
+    """The unit of the last digit of a decimal such as -1.67 or 2.5 x 10^{-3}."""
+    node = node.bare.children[0].bare if node.bare.kind == "negate" else node.bare
+    if node.kind == "number":
+        digits, scale = node.value
+        return sp.Integer(10) ** (scale - len(digits.partition(".")[2]))
+    mantissa, power = node.children if node.value == ("", "*") else (None, node)
+    if power.kind != "power" or power.children[0].value != ("10", 0):
+        return None
+    exponent = power.children[1].bare
+    size = exponent.children[0].bare if exponent.kind == "negate" else exponent
+    unit = _last_digit(mantissa) if mantissa else sp.S.One
+    if unit is None or size.kind != "number" or not size.value[0].isdigit():
+        return None
+    return unit * sp.Integer(10) ** (int(size.value[0]) * (1 if size is exponent else -1))
 
 
 def _all(parts: list[Boolean]) -> Boolean:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from derivata.errors import InputError
-from derivata.notation import limits
+from derivata.notation import events, limits
 from derivata.notation.scanner import Pieces
 from derivata.notation.spelling import (
     ACCENTS,
@@ -211,6 +211,8 @@ def _rate_between(pieces: Pieces, start: int, stop: int) -> str | None:
 def canonical_between(pieces: Pieces, start: int, stop: int) -> str:
     if rate := _rate_between(pieces, start, stop):
         return rate
+    if quantity := events.name_between(pieces, start, stop):
+        return quantity
     name, index = leading_name(pieces, start, stop)
     if start >= stop:
         raise pieces.error("a name is missing here", start)
@@ -232,7 +234,11 @@ def read_head(text: str) -> tuple[str, tuple[str, ...]]:
     pieces = Pieces(text)
     last = len(pieces) - 1
     opening = pieces[last].partner
-    if pieces[last].text != ")" or opening == 0:
+    found = events.application_at(pieces, 0, len(pieces))
+    is_event = found and (
+        found.word == r"\Pr" or pieces.find(tuple(events.RELATIONS), opening + 1, last)
+    )
+    if pieces[last].text != ")" or opening == 0 or is_event:
         return canonical_between(pieces, 0, len(pieces)), ()
     name = canonical_between(pieces, 0, opening)
     parameters: list[str] = []
@@ -280,6 +286,8 @@ def plain_name(canonical: str) -> str:
             return f"d2{plain_name(of).rstrip('_')}_d{plain_name(rate[1]).rstrip('_')}2"
         return "_".join("d" + plain_name(part).rstrip("_") for part in rate[:2])
     name = parts_of(canonical) or Name(canonical)
+    if events.kind_of(canonical):
+        name = Name(events.identifier_words(canonical))
     words = _words(" ".join([name.base, name.sub, *name.accents, name.sup, "'" * name.primes]))
     identifier = "_".join(words)
     identifier = identifier if identifier[:1].isalpha() else "x" + identifier
@@ -296,7 +304,7 @@ def plain_spelling(canonical: str) -> str:
         return f"{sign}{plain_spelling(rate[0])}/{sign}{plain_spelling(rate[1])}"
     name = parts_of(canonical)
     if name is None:
-        return plain_name(canonical)
+        return events.plain_text(canonical) if events.kind_of(canonical) else plain_name(canonical)
     bare = re.sub(r"([_^])\{(\w+)\}", r"\1\2", str(name))
     unslashed = re.sub(r"\\[A-Za-z]+", lambda word: word[0][word[0] in GREEK :], bare)
     simple = [plain_name(canonical).rstrip("_"), unslashed, bare]
@@ -313,6 +321,8 @@ def typeset_name(canonical: str) -> str:
             sign, by = rate[2], typeset_name(rate[1])
             return rf"\frac{{{sign}^{{2}} {typeset_name(of)}}}{{{sign} {{{by}}}^{{2}}}}"
         return rate_name(typeset_name(rate[0]), typeset_name(rate[1]), rate[2])
+    if events.kind_of(canonical) and (safe := events.checked(canonical)):
+        return safe
     name = parts_of(canonical) or parts_of(plain_name(canonical)) or Name("x")
     base, font = name.base, name.font
     if font == r"\mathbf" and base.startswith("\\"):

@@ -3,6 +3,9 @@
 import sympy as sp
 from sympy import Basic, Expr
 
+from derivata.model.families import FIRST, LAST
+from derivata.model.operators import Operator
+from derivata.notation import operator_writing
 from derivata.notation.names import plain_spelling, rate_parts
 from derivata.notation.writer import Writer
 
@@ -19,7 +22,11 @@ def plain(value: Basic) -> str:
 class _PlainWriter(Writer):
     def __init__(self, whole: Basic) -> None:
         self.whole = whole
-        self.relations = {"==": "=", **{sign: sign for sign in ("!=", "<", "<=", ">", ">=")}}
+        self.relations = {
+            "==": "=",
+            "~": "≈",
+            **{sign: sign for sign in ("!=", "<", "<=", ">", ">=")},
+        }
         self.connectives = {
             "And": "and",
             "Or": "or",
@@ -81,8 +88,15 @@ class _PlainWriter(Writer):
             return f"limit({inside}{f'^{side}' * one_sided})"
         text = self.write(binder.function)
         for bounds in binder.limits:
-            text = f"{_BINDER_WORDS[type(binder)]}({', '.join([text, *map(self.write, bounds)])})"
+            shown = ["..." if end in (FIRST, LAST) else self.write(end) for end in bounds]
+            shown = shown[:1] if bounds[1:] == (FIRST, LAST) else shown
+            text = f"{_BINDER_WORDS[type(binder)]}({', '.join([text, *shown])})"
         return text
+
+    def operator(self, value: Operator) -> str:
+        word, arguments, given = operator_writing.parts_of(value)
+        written = ([self.write(part) for part in row] for row in (arguments, given))
+        return operator_writing.plain_call(word, next(written), next(written))
 
     def cases(self, cases: sp.Piecewise) -> str:
         rows = [

@@ -9,13 +9,17 @@ from typing import NamedTuple
 from sympy import Basic, Symbol
 
 from derivata.errors import InputError
+from derivata.model.operators import Operator
 from derivata.model.patches import patched
 from derivata.model.scope import Reading, Scope, Variable
+from derivata.notation import events
 from derivata.notation.environment import Definition
 from derivata.notation.lexer import Lexeme, Lexer
 from derivata.notation.limits import Unreadable, check_size
+from derivata.notation.matrices import IDENTITY
 from derivata.notation.meaning import Evaluator
 from derivata.notation.scanner import Pieces
+from derivata.notation.spectra import IMAGINARY, is_spectral
 from derivata.notation.syntax import parse
 from derivata.notation.tree import Node
 from derivata.notation.typesetting import typeset
@@ -67,6 +71,12 @@ def syntax_tree(text: str, scope: Scope) -> Node:
 
 
 def _reading(value: Basic, evaluator: Evaluator, remarks: list[str]) -> Reading:
+    if value.has(IDENTITY):
+        raise Unreadable("I is the identity only beside a square matrix: write identity(n)")
+    if value.has(IMAGINARY) or any(
+        is_spectral(part) and part is not value for part in value.atoms(Operator)
+    ):
+        raise Unreadable("eigenvalues and eigenvectors can only be named, or compared with a list")
     needs = tuple(dict.fromkeys(evaluator.arithmetic.needs))
     return Reading(value, needs, tuple(dict.fromkeys(remarks + evaluator.remarks)))
 
@@ -101,6 +111,10 @@ def read_definition(name: str, parameters: tuple[str, ...], text: str, scope: Sc
         if not isinstance(meaning, Variable):
             meaning = Variable(Symbol(parameter, real=True))
             scope = scope.declaring(meaning)
+        elif meaning.indices:
+            raise InputError(
+                "a family cannot be a parameter: use a plain letter", text=text, offset=0
+            )
         symbols.append(meaning.symbol)
     with _refusing(text):
         tree, remarks = _tree(text, scope)
@@ -137,6 +151,14 @@ def as_written(text: str, scope: Scope) -> str:
         return typeset(_tree(text, scope)[0])
 
 
+def quantity_name(text: str) -> str | None:
+    """Return the canonical name of a text that is one probability or moment, as Var(C) is."""
+    with suppress(InputError):
+        pieces = Pieces(text)
+        return events.name_between(pieces, 0, len(pieces) - (pieces[len(pieces) - 1].text in ".,"))
+    return None
+
+
 def tokens(text: str, scope: Scope) -> list[Token]:
     """The parts of a readable text in their order, for making small edits to it."""
     with _refusing(text):
@@ -171,7 +193,8 @@ def occurrences(text: str, scope: Scope) -> list[Occurrence]:
 
     What the scope lacks is split as TeX shows it: a name is one letter or one upright word, with
     its accents, subscript, primes and marks. A variable that the text binds counts as declared.
-    A derivative such as dN/dt, which could be declared as a whole, is listed beside its parts.
+    A derivative such as dN/dt, which could be declared as a whole, is listed beside its parts,
+    and so is a moment such as Var(X). A probability is listed as a whole only.
     """
     try:
         pieces = Pieces(text)

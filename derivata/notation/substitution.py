@@ -8,8 +8,11 @@ from sympy import Basic, Dummy, Expr, Symbol
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from derivata.model.definedness import BINDERS, conditions_of
+from derivata.model.families import FIRST, LAST
 from derivata.model.functions import Unspecified
+from derivata.model.operators import Operator, Optimum
 from derivata.notation.arithmetic import Arithmetic, relation, settled, simplest
+from derivata.notation.indices import pattern_of
 from derivata.notation.limits import Unreadable
 
 
@@ -47,6 +50,8 @@ class Substitution:
             return node
         if isinstance(node, BINDERS):
             return self._binder(node)
+        if isinstance(node, Operator):
+            return self._operator(node)
         if isinstance(node, sp.Piecewise):
             return arithmetic.cases(
                 [
@@ -77,8 +82,26 @@ class Substitution:
         """With no memory, since the needs of a branch are guarded by that branch alone."""
         return Substitution(self.values, self.arithmetic)(node)
 
+    def _operator(self, node: Operator) -> Expr:
+        if not isinstance(node, Optimum):
+            return node.func(*map(self, node.args))
+        objective, old, domain = node.args
+        variable = Dummy(old.name, **old.assumptions0)
+        inner = Substitution({**self.values, old: variable}, Arithmetic())
+        objective, domain = inner(objective), inner(domain)
+        named = bound_symbol(variable, objective, domain)
+        renaming = Substitution({variable: named}, Arithmetic())
+        return node.func(renaming(objective), named, renaming(domain))
+
     def _binder(self, binder: Basic) -> Expr:
         side = ""
+        if isinstance(binder, sp.Integral) and len(binder.limits[-1]) == 1:
+            *inner, (old,) = binder.limits
+            if not (new := self(old)).is_Symbol or (new != old and binder.has(new)):
+                raise Unreadable("an indefinite integral has no value at a point: give it limits")
+            return sp.Integral(
+                self(sp.Integral(binder.function, *inner) if inner else binder.function), new
+            )
         if isinstance(binder, sp.Limit):
             body, old, *ends = binder.args[:3]
             side = str(binder.args[3])
@@ -121,20 +144,27 @@ def close(
     ]
     if lost:
         body = sp.Piecewise((body, sp.And(*lost)))
-    if is_discrete and not any(end.is_infinite for end in ends):
+    if is_discrete and not any(end.is_infinite or end in (FIRST, LAST) for end in ends):
         # Further below, SymPy's sum is negative where a reader's is empty.
         arithmetic.need(relation(">=", ends[1] - ends[0] + 1, sp.S.Zero))
         if any(end.is_integer is False for end in ends):
             raise Unreadable("the limits of a sum or a product must be whole numbers")
-    taken = {s.name for part in (body, *ends) for s in part.free_symbols if s != variable}
-    name = variable.name
-    while name in taken:
-        name = rf"\hat{{{name}}}"
-    named = Symbol(name, **variable.assumptions0)
+    named = bound_symbol(variable, body, *ends)
     body = Substitution({variable: named}, Arithmetic())(body)
     if binder is sp.Limit:
         return sp.Limit(body, named, ends[0], dir=side or "+-")
     return binder(body, (named, *ends))
+
+
+def bound_symbol(variable: Dummy, *parts: Basic) -> Symbol:
+    """Return a symbol for a bound variable, whose name the parts use for nothing else."""
+    taken = {s.name for part in parts for s in part.free_symbols if s != variable}
+    patterns = filter(None, map(pattern_of, taken) if variable.is_integer else ())
+    taken = taken.union(*(pattern.letters for pattern in patterns))
+    name = variable.name
+    while name in taken:
+        name = rf"\hat{{{name}}}"
+    return Symbol(name, **variable.assumptions0)
 
 
 def _fails_at_points(need: Boolean, variable: Symbol) -> bool:

@@ -13,6 +13,7 @@ from lark.exceptions import UnexpectedToken, VisitError
 from derivata.errors import InputError
 from derivata.notation import limits
 from derivata.notation.lexer import Lexeme
+from derivata.notation.operators import OPTIMUM_WORDS
 from derivata.notation.scanner import Pieces
 from derivata.notation.terms import Item, Terms
 from derivata.notation.tree import Node, spanning
@@ -124,7 +125,8 @@ class _Shaper(lark.visitors.Transformer_NonRecursive[lark.Token, Any]):
 
     def member(self, parts: list[Any]) -> Node:
         value, interval = self._nodes(parts)
-        if interval.value[0] != r"\{" and len(interval.children) != 2:
+        is_interval = interval.kind == "group" and interval.value[0] != r"\{"
+        if is_interval and len(interval.children) != 2:
             raise self.terms.error("an interval needs two ends", interval)
         return spanning("member", None, [value, interval])
 
@@ -196,9 +198,21 @@ class _Shaper(lark.visitors.Transformer_NonRecursive[lark.Token, Any]):
             node = head
         elif head.type == "BIG":
             node = spanning(head.value[0], head.value[1], groups, head)
+        elif head.type == "OPTIMUM":
+            node = spanning("optimum", (self._optimised(groups[0]), head.value), groups, head)
         else:
             node = spanning(head.type.lower(), head.value, groups, head)
         return Item("", node, is_operator=True)
+
+    def _optimised(self, under: Node) -> str:
+        """The variable in `u`, `u > 0`, `0 < u < 1` or `u in [0, 1]`."""
+        node = under.bare
+        if node.kind in ("chain", "member"):
+            first = node.children[0]
+            node = node.children[len(node.children) > 2 or first.kind != "name"]
+        if node.kind != "name":
+            raise self.terms.error("one variable must stand here, or its range", under)
+        return str(node.value.name)
 
     def power(self, parts: list[Any]) -> Node:
         base, caret, exponent = parts[0], parts[1], parts[-1]
@@ -259,6 +273,16 @@ class _Shaper(lark.visitors.Transformer_NonRecursive[lark.Token, Any]):
             inner = self.function([head.children[0], group])
             return spanning("power", None, [inner, head.children[1]])
         name, arguments = head.value, list(group.children)
+        if name in _USAGES and len(arguments) == 2:
+            kind, usage = _USAGES[name]
+            bound = self._variable(arguments, 2, usage, head)
+            ends = [Node("constant", end, (), group.end, group.end) for end in ("first", "last")]
+            return spanning(kind, bound, [arguments[0], *ends], head, group)
+        if name in OPTIMUM_WORDS:
+            if len(arguments) != 2:
+                raise self.terms.error(f"this must have the form {name}(e, x)", head)
+            value = self._optimised(arguments[1]), OPTIMUM_WORDS[name]
+            return spanning("optimum", value, arguments, head, group)
         if name in _USAGES:
             kind, usage = _USAGES[name]
             bound = self._variable(arguments, 4, usage, head)

@@ -68,7 +68,7 @@ class Terms:
         head, first, last = self.text(operator), rest[0].node, rest[count - 1].node
         if operator.kind == "product":
             for item in rest[1:count]:
-                if item.joint == "*" and not item.node.mentions(operator.value):
+                if item.joint == "*" and not item.node.mentions(operator.value, as_index=True):
                     whole = self.text(first, last)
                     inside = f"({head} {self.text(first)}) ..."
                     raise self.ambiguous(f"{head} {whole}", f"{head} ({whole})", inside, operator)
@@ -169,8 +169,9 @@ class Terms:
                 last = last.children[-1]
             is_open = last.kind in BINDING and last.children[0].end == last.end
             if is_open and last.kind != "integral":
+                is_written_out = all(end.bare.kind == "number" for end in last.children[1:])
                 for later in terms[index + 1 :]:
-                    if later.mentions(last.bound_name):
+                    if later.mentions(last.bound_name, as_index=not is_written_out):
                         cause = f"{self.text(later)} can be inside {self.text(last)} or outside it"
                         raise self.error(f"{cause}: add brackets", later)
 
@@ -187,7 +188,7 @@ def _stops(operator: Node, item: Item) -> bool:
     node = item.node
     if operator.kind == "derivative":
         return node.kind == "derivative"
-    if node.kind not in BINDING or node.mentions(operator.bound_name):
+    if node.kind not in BINDING or node.mentions(operator.bound_name, as_index=True):
         return False
     return bool(item.joint) or operator.kind == "product"
 

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-BINDING = ("sum", "product", "integral", "limit")
+from derivata.notation.indices import pattern_of
+
+BINDING = ("sum", "product", "integral", "limit", "optimum")
 STATEMENTS = ("chain", "member", "and", "or", "not", "implies", "iff")
 
 
@@ -26,7 +28,8 @@ class Node:
     call        Word, variables of its slots   arguments
     derivative  d, \\partial or diff; variables the function
     at          names                          expression, then the value of each name
-    sum, product, integral  the bound name     body, lower limit, upper limit
+    sum, product, integral  the bound name     body, lower limit, upper limit, perhaps a condition
+    optimum     the bound name, max or its kin body, the name or its range
     limit       the bound name, the side       body, target
     matrix, cases                              rows, each a group
     chain       relations                      sides
@@ -67,19 +70,21 @@ class Node:
 
     @property
     def bound_name(self) -> str:
-        return str(self.value[0] if self.kind == "limit" else self.value)
+        return str(self.value[0] if self.kind in ("limit", "optimum") else self.value)
 
     def walk(self) -> Iterator["Node"]:
         yield self
         for child in self.children:
             yield from child.walk()
 
-    def mentions(self, name: str) -> bool:
-        """Whether the name stands here outside all that binds it."""
+    def mentions(self, name: str, *, as_index: bool = False) -> bool:
+        """Whether the name stands here outside all that binds it, perhaps in a subscript."""
         if self.kind == "name":
-            return bool(self.value.name == name)
+            pattern = as_index and pattern_of(self.value.name, frozenset({name}))
+            return bool(self.value.name == name or (pattern and name in pattern.letters))
         shadowed = self.kind in BINDING and self.bound_name == name
-        return any(child.mentions(name) for child in self.children[shadowed:])
+        free = self.children[1 : 1 if self.kind == "optimum" else 3] if shadowed else self.children
+        return any(child.mentions(name, as_index=as_index) for child in free)
 
 
 def spanning(kind: str, value: Any, children: list[Node], *ends: Any) -> Node:

@@ -9,12 +9,23 @@ from derivata.notation.latex_writer import (
     fenced,
     function_command,
     matrix_of,
+    ranged,
 )
 from derivata.notation.names import typeset_name
+from derivata.notation.operator_writing import latex_call, latex_optimum
+from derivata.notation.operators import GIVEN, RULES
 from derivata.notation.tree import BINDING, Node
 from derivata.notation.vocabulary import Word
 
-_CONSTANTS = {"e": r"\mathrm{e}", "true": r"\text{true}", "false": r"\text{false}"}
+_CONSTANTS = {
+    "e": r"\mathrm{e}",
+    "true": r"\text{true}",
+    "false": r"\text{false}",
+    "i": r"\mathrm{i}",
+    r"\dots": r"\cdots",
+    "first": "",
+    "last": "",
+}
 _BRACKETS = {r"\lvert": "|", r"\rvert": "|", r"\lfloor": r"\lfloor ", r"\lceil": r"\lceil "}
 _JOINTS = {"and": "And", "or": "Or", "implies": "Implies", "iff": "Equivalent"}
 
@@ -52,7 +63,7 @@ def _closed(node: Node) -> str:
     last = node
     while last.kind in ("multiply", "negate") or last.is_braced:
         last = last.children[-1]
-    is_open = last.kind in ("sum", "product", "limit") or (
+    is_open = last.kind in ("sum", "product", "limit", "optimum") or (
         last.kind == "derivative" and not _fits_numerator(last.children[0])
     )
     return fenced(typeset(node)) if is_open else _operand(node)
@@ -123,6 +134,12 @@ def _power(node: Node) -> str:
 
 def _function(node: Node) -> str:
     name, (first, *rest) = str(node.value), node.children
+    if name == "transpose":
+        return (typeset(first) if first.kind == "name" else _listed((first,))) + r"^{\top}"
+    if name in RULES:
+        parts = list(map(_argument, node.children))
+        bar = next((n for n, part in enumerate(node.children) if part.value == GIVEN), len(parts))
+        return latex_call(name, parts[:bar], parts[bar + 1 :], fenced)
     if name in ("!", "factorial"):
         return (
             typeset(first) if first.kind in ("name", "number", "group") else _listed((first,))
@@ -194,10 +211,9 @@ def _binder(node: Node) -> str:
             f"{ends[0] if ends[0].isalnum() else fenced(ends[0])}^{{{side}}}" if side else ends[0]
         )
         return rf"\lim_{{{name} \to {target}}} {body}"
-    if node.kind == "integral":
-        return rf"\int_{{{ends[0]}}}^{{{ends[1]}}} {body} \, \mathrm{{d}}{name}"
-    command = r"\sum" if node.kind == "sum" else r"\prod"
-    return f"{command}_{{{name}={ends[0]}}}^{{{ends[1]}}} {body}"
+    if node.kind == "optimum":
+        return f"{latex_optimum(node.value[1], ends[0])} {body}"
+    return ranged(node.kind, name, body, *ends)
 
 
 def _matrix(node: Node) -> str:

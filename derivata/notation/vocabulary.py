@@ -7,7 +7,7 @@ from difflib import get_close_matches
 
 from derivata.errors import InputError
 from derivata.model.scope import Function, Quantity, Scope
-from derivata.notation import limits
+from derivata.notation import indices, limits
 from derivata.notation.names import (
     Name,
     greek,
@@ -200,7 +200,8 @@ class Vocabulary:
         plain = replace(name, sup=_ORDERS.sub("", name.sup), primes=0)
         if self.is_function(str(plain)) and not (written and name.primes):
             return replace(word, name=str(plain), orders=orders)
-        if name.base in self.bases and subscript_indices(replace(name, sup="")) & self.bound:
+        runs = name.base in self.bases and subscript_indices(replace(name, sup="")) & self.bound
+        if (runs and not self.lenient) or indices.is_derived(canonical, self.scope, self.bound):
             return replace(word, kind="indexed")
         for other in () if self.lenient else _lookalikes(name):
             if other in self.names:

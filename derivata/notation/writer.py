@@ -8,8 +8,11 @@ from sympy.logic.boolalg import ITE, Boolean, BooleanAtom
 
 from derivata.model.definedness import BINDERS
 from derivata.model.enclosures import approximate
+from derivata.model.families import Member
 from derivata.model.functions import Unspecified
 from derivata.model.implicit import Implicit, Root
+from derivata.model.operators import BigO, Operator, Rounded
+from derivata.notation.operator_writing import decimal
 
 _CONNECTIVES = (sp.And, sp.Or, sp.Implies, sp.Equivalent)
 
@@ -33,6 +36,8 @@ class Writer(ABC):
     def function(self, call: Expr) -> str: ...
     @abstractmethod
     def binder(self, binder: Expr) -> str: ...
+    @abstractmethod
+    def operator(self, value: Operator) -> str: ...
     @abstractmethod
     def cases(self, cases: sp.Piecewise) -> str: ...
     @abstractmethod
@@ -59,6 +64,10 @@ class Writer(ABC):
             return self.power(*value.args)
         if isinstance(value, Unspecified):
             return self.unspecified(value)
+        if isinstance(value, Member):
+            return self.name(value.spelled)
+        if isinstance(value, Operator):
+            return decimal(value) if isinstance(value, Rounded) else self.operator(value)
         if isinstance(value, sp.Piecewise):
             return self.cases(value)
         if isinstance(value, BINDERS):
@@ -78,7 +87,8 @@ class Writer(ABC):
 
     def statement(self, value: Boolean) -> str:
         if value.is_Relational:
-            return f"{self.write(value.lhs)} {self.relations[value.rel_op]} {self.write(value.rhs)}"
+            sign = "~" if isinstance(value.rhs, Rounded) else value.rel_op
+            return f"{self.write(value.lhs)} {self.relations[sign]} {self.write(value.rhs)}"
         if isinstance(value, sp.Not):
             return f"{self.connectives['Not']} {self.bracket(self.write(value.args[0]))}"
         if isinstance(value, ITE):
@@ -94,7 +104,9 @@ class Writer(ABC):
         return f" {self.connectives[type(value).__name__]} ".join(parts)
 
     def sum(self, value: Expr) -> str:
-        terms = sorted(value.as_ordered_terms(), key=lambda term: term.has(*BINDERS))
+        terms = sorted(
+            value.as_ordered_terms(), key=lambda term: (term.has(BigO), term.has(*BINDERS))
+        )
         has_powers = any(f.is_Pow and f.exp.is_Integer and f.exp > 1 for f in _factors(terms))
         leads = [term for term in terms if term == 1 and not has_powers]
         leads += [term for term in terms if not _is_negative(term)]
@@ -178,8 +190,9 @@ def _is_reciprocal(value: Basic) -> bool:
 def _factor_order(factor: Expr) -> tuple[int, object]:
     """Numbers, then letters by the alphabet, then brackets, functions and sums."""
     base = factor.base if factor.is_Pow else factor
-    if base.is_Symbol:
-        return 2, (base.name.lstrip("\\").lower(), base.name)
+    if base.is_Symbol or isinstance(base, Member):
+        name = base.name if base.is_Symbol else base.spelled
+        return 2, (name.lstrip("\\").lower(), name)
     if factor.is_Number or base.is_Atom:
         return int(not factor.is_Number), sp.default_sort_key(factor)
     rank = 5 if isinstance(factor, BINDERS) else 3 if base.is_Add else 4

@@ -41,7 +41,7 @@ from derivata.notation import limits, read_expression, read_statement
         (r"\frac{\partial}{\partial »s} N", "add `let s real`"),
         (r"»d\ln a/d\ln b", "must have the form"),
         (r"»\overline{x^2} - \bar{x}^2", "not on a formula"),
-        (r"»\int x dx", "both of its limits"),
+        (r"»\int_0 x dx", "both of its limits"),
         ("»f + 1", "is a function"),
         ("»a(x, y)", "no function"),
         ("a + »€", "U+20AC"),

@@ -200,14 +200,21 @@ class Vocabulary:
         plain = replace(name, sup=_ORDERS.sub("", name.sup), primes=0)
         if self.is_function(str(plain)) and not (written and name.primes):
             return replace(word, name=str(plain), orders=orders)
-        runs = name.base in self.bases and subscript_indices(replace(name, sup="")) & self.bound
-        if (runs and not self.lenient) or indices.is_derived(canonical, self.scope, self.bound):
+        if self._is_written_out(name) or indices.is_derived(canonical, self.scope, self.bound):
             return replace(word, kind="indexed")
         for other in () if self.lenient else _lookalikes(name):
             if other in self.names:
                 remark = f"{pieces.source(start, stop)} is read as {plain_spelling(other)}"
                 return replace(word, name=other, remark=remark)
         return None
+
+    def _is_written_out(self, name: Name) -> bool:
+        """Whether it is x_i in a sum, where x_1 or the like is declared."""
+        if self.lenient or not subscript_indices(replace(name, sup="")) & self.bound:
+            return False
+        pattern = indices.pattern_of(str(name), frozenset(self.bound))
+        kin = (other for other in self.names if indices.stem(other) == indices.stem(str(name)))
+        return any(not pattern or indices.indices_in(other, pattern.template) for other in kin)
 
     def _is_euler(self, start: int, stop: int) -> bool:
         pieces = self.pieces

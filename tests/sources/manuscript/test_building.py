@@ -96,7 +96,7 @@ def test_a_relation_from_the_text_is_shown_with_the_proof(check):
         (r"\[ y \approx 2x \]", "not checked", "an approximation"),
         (r"\[ ax = b \]", "not checked", "a condition"),
         (r"\[ ax + b \]", "not checked", "an expression"),
-        (r"\[ y = \max_u u \]", "not checked", "cannot be read"),
+        (r"\[ y = \sup_u u \]", "not checked", "cannot be read"),
         (r"\[ y = 1 - p^2 - q^2 = 2pq \]", "definition", "appears to hold if p + q = 1"),
         (r"\[ y = a(1 - b) = a - ab > 0 \]", "checked", "assumption made in prose"),
     ],

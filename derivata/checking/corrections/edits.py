@@ -289,8 +289,10 @@ def _siblings(name: str, layout: Layout) -> list[str]:
 
 
 def _alike(first: str, second: str, layout: Layout) -> bool:
-    """A function can stand only for a function."""
-    return _is_applied(first, layout) == _is_applied(second, layout)
+    """A function can stand only for a function, and a matrix for a matrix."""
+    values = (getattr(layout.scope.names.get(name), "value", None) for name in (first, second))
+    shapes = {getattr(value, "shape", None) for value in values}
+    return len(shapes) == 1 and _is_applied(first, layout) == _is_applied(second, layout)
 
 
 def _is_applied(name: str, layout: Layout) -> bool:

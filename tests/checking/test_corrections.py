@@ -2,6 +2,8 @@ import pytest
 
 from derivata import Paper, Verdict, check
 from derivata.checking.corrections import repairs
+from derivata.checking.corrections.layout import Layout
+from derivata.checking.corrections.substance import is_emptied
 
 SLIPS = {
     "sign": ("(a+b)^2 = a^2 - 2ab + b^2", "(a+b)^2 = a^2 + 2ab + b^2"),
@@ -66,7 +68,6 @@ DEFINITIONS = (
     [
         ("f(t) = f(z) implies t = z", []),
         ("A B = B A", []),
-        ("trace(A [[0, 1], [0, 0]]) = 0", ["trace(A [[0, 1], [0, 0]]) = c"]),
         ("H(-1) = -1", ["H(-1) = 0"]),
         ("floor(n/m) = n/m", []),
         ("(-1)^(n m) = (-1)^n (-1)^m", []),
@@ -82,6 +83,16 @@ def test_no_correction_says_nothing(result_of, text, corrections):
     result = result_of(text, *DEFINITIONS)
     assert result.verdict is Verdict.REFUTED
     assert [c.formula.text if c.formula else str(c) for c in result.corrections] == corrections
+
+
+@pytest.mark.parametrize(
+    ("edited", "is_empty"),
+    [("A [[0, 0], [0, 0]]", True), ("A B^2", True), ("A [[0, 2], [0, 0]]", False), ("A^2", False)],
+)
+def test_an_edit_may_not_zero_a_matrix(claim_of, edited, is_empty):
+    scope = claim_of("a = a", *DEFINITIONS).scope
+    layouts = (Layout(f"trace({product}) = 0", scope) for product in ("A B", edited))
+    assert is_emptied(*layouts) == is_empty
 
 
 def test_the_least_change_mends_an_inequality(result_of):

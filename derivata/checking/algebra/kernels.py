@@ -13,6 +13,7 @@ import sympy as sp
 from flint import fmpq, fmpz
 from sympy import Expr
 
+from derivata.checking.algebra.angles import LARGEST_MULTIPLE, Angles, is_small
 from derivata.checking.algebra.ring import Generator, Polynomial, Ratio, Ring, factors
 from derivata.checking.evaluation import rational
 from derivata.checking.logic import (
@@ -29,7 +30,6 @@ from derivata.checking.logic import (
 from derivata.model.definedness import BINDERS
 from derivata.model.implicit import Implicit
 
-LARGEST_MULTIPLE = 48
 _REWRITES = {
     sp.tan: lambda x: sp.sin(x) / sp.cos(x),
     sp.cot: lambda x: sp.cos(x) / sp.sin(x),
@@ -64,12 +64,11 @@ class Kernels:
         self.ring = ring
         self.exponentials: list[tuple[Ratio, Ratio]] = []  # u and exp(u); logarithms too.
         self.powers: list[tuple[Ratio, Ratio, Ratio]] = []  # Base, exponent and value.
-        self.angles: list[tuple[Ratio, Ratio, Ratio]] = []  # Angle, sine and cosine.
+        self.angles = Angles(self)
         self._oracle = oracle
         self._known: dict[Expr, Ratio] = {}
         self._roots: dict[str, tuple[int, Generator]] = {}  # The finest root of each radicand.
         self._radicands: dict[int, tuple[Polynomial, int]] = {}
-        self._turns: list[tuple[Ratio, int, Generator, Generator]] = []
 
     def __call__(self, node: Expr) -> Ratio:
         if node not in self._known:
@@ -107,14 +106,15 @@ class Kernels:
             case sp.log():
                 return self.logarithm(first)
             case sp.Abs():
-                return self._root(first, 1)
+                return self.root(first, 1)
             case sp.Max() | sp.Min():
                 side = 1 if isinstance(node, sp.Max) else -1
                 for other in others:
-                    first = (first + other + self._root(first - other, 1) * side) / 2
+                    first = (first + other + self.root(first - other, 1) * side) / 2
                 return first
             case sp.sin() | sp.cos():
-                return self._sine_and_cosine(first)[isinstance(node, sp.cos)]
+                pair = self.angles.sine_and_cosine(first, self._terms(first))
+                return pair[isinstance(node, sp.cos)]
             case sp.gamma():
                 return self._gamma(first)
             case sp.polygamma() if node.args[0] in range(9) and self._signs(others[0]) == POSITIVE:
@@ -156,8 +156,8 @@ class Kernels:
     def _power(self, node: sp.Pow) -> Ratio:
         base, exponent = self(node.base), self(node.exp)
         fixed = exponent.constant()
-        if fixed is not None and (fixed.q == 1 or _is_small(fixed)):
-            return (base if fixed.q == 1 else self._root(base, int(fixed.q))) ** int(fixed.p)
+        if fixed is not None and (fixed.q == 1 or is_small(fixed)):
+            return (base if fixed.q == 1 else self.root(base, int(fixed.q))) ** int(fixed.p)
         if base.top.is_zero() and 0 not in self._signs(exponent):
             return base
         signs = self._signs(base)
@@ -211,8 +211,8 @@ class Kernels:
             self.ring.relate(generator, 2, factor**2)
         return generator.polynomial
 
-    def _root(self, value: Ratio, degree: int) -> Ratio:
-        """|value| to the power 1/degree."""
+    def root(self, value: Ratio, degree: int) -> Ratio:
+        """Return |value| to the power 1/degree."""
         product = self.ring.constant(1)
         for base, power in self._magnitudes(value):
             product = product * self._fractional_power(base, fmpq(power, degree))
@@ -242,7 +242,7 @@ class Kernels:
         for polynomial, bottom in ((quotient, None), (remainder, value.bottom)):
             for powers, coefficient in polynomial.terms():
                 monomial = Ratio.of(self.ring.context.term(1, powers), bottom)
-                if _is_small(coefficient):
+                if is_small(coefficient):
                     yield coefficient, monomial
                 else:
                     yield fmpq(1 if coefficient > 0 else -1), monomial * abs(coefficient)
@@ -284,36 +284,6 @@ class Kernels:
                 return
         self.exponentials.append((argument, value))
 
-    def _sine_and_cosine(self, angle: Ratio) -> tuple[Ratio, Ratio]:
-        pair = self.ring.constant(0), self.ring.constant(1)
-        for multiple, monomial in self._terms(angle):
-            if self.ring.expression(monomial) is sp.pi and 12 % multiple.q == 0:
-                turn = rational(multiple) * sp.pi
-                pair = _turned(pair, (self(sp.sin(turn)), self(sp.cos(turn))), 1)
-            else:
-                parts, unit = self._unit_turn(monomial, int(multiple.q))
-                pair = _turned(pair, unit, int((multiple * parts).p))
-        if not any(self.ring.equal(known, angle) for known, _, _ in self.angles):
-            self.angles.append((angle, *pair))
-        return pair
-
-    def _unit_turn(self, angle: Ratio, parts: int) -> tuple[int, tuple[Ratio, Ratio]]:
-        """A multiple of `parts`, and the sine and cosine of the angle divided by it."""
-        coarser = next((t for t in reversed(self._turns) if self.ring.equal(t[0], angle)), None)
-        if coarser and coarser[1] % parts == 0:
-            return coarser[1], (coarser[2].ratio, coarser[3].ratio)
-        parts = lcm(parts, coarser[1] if coarser else 1)
-        sine, cosine = self.kernel(sp.sin, angle / parts), self.kernel(sp.cos, angle / parts)
-        self.ring.relate(cosine, 2, 1 - sine.polynomial**2)
-        self._turns.append((angle, parts, sine, cosine))
-        unit = sine.ratio, cosine.ratio
-        if coarser:
-            for old, new in zip(
-                coarser[2:], _turned(unit, unit, parts // coarser[1] - 1), strict=True
-            ):
-                self.ring.alias(old, new.top)
-        return parts, unit
-
     def _gamma(self, argument: Ratio) -> Ratio:
         """Shift the argument until its constant term lies in (0, 1], but never onto a pole."""
         scale = self.ring.constant(1)
@@ -321,7 +291,7 @@ class Kernels:
         for _ in range(-shift):
             scale, argument = scale / argument, argument + 1
         for _ in range(shift):
-            if self._signs(argument - 1) != POSITIVE:
+            if 0 in self._signs(argument - 1):  # No other pole lies just below a regular point.
                 break
             argument = argument - 1
             scale = scale * argument
@@ -350,17 +320,3 @@ class Kernels:
         quotient = argument.top // argument.bottom
         constant = dict(quotient.terms()).get((0,) * self.ring.context.nvars(), fmpq(0))
         return int(constant.ceil()) - 1 if abs(constant) < LARGEST_MULTIPLE else 0
-
-
-def _is_small(number: fmpq) -> bool:
-    return bool(abs(number.p) <= LARGEST_MULTIPLE and number.q <= 12)
-
-
-def _turned(
-    start: tuple[Ratio, Ratio], step: tuple[Ratio, Ratio], times: int
-) -> tuple[Ratio, Ratio]:
-    """The sine and cosine of start + times * step."""
-    (sine, cosine), rise = start, step[0] if times > 0 else -step[0]
-    for _ in range(abs(times)):
-        sine, cosine = sine * step[1] + cosine * rise, cosine * step[1] - sine * rise
-    return sine, cosine

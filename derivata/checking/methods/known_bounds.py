@@ -125,7 +125,7 @@ def _bernoulli(base: Ratio, exponent: Ratio, value: Ratio) -> Logic:
 
 
 def _angles(facts: Facts) -> Iterator[Logic]:
-    for angle, sine, cosine in list(facts.kernels.angles):
+    for angle, sine, cosine in list(facts.kernels.angles.met):
         pi = facts.kernels(sp.pi)
         yield same_sign(angle, angle - sine)
         yield same_sign(angle, sine - angle + angle**3 / 6)

@@ -30,6 +30,8 @@ SHARE_FOR_PROOFS = 0.6  # Of the time limit. The rest is kept for the search and
 @dataclass(frozen=True)
 class Proved:
     proof: Proof
+    example: Example | None = None  # A point of the domain.
+    elsewhere: tuple[Example, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -157,7 +159,7 @@ class _Trial:
         return (
             None
             if unsettled and not at_witness
-            else Proved(self.problem.closed_forms.proof + proof)
+            else Proved(self.problem.closed_forms.proof + proof, self.witness, self.elsewhere)
         )
 
     def _is_vacuous(self) -> bool:

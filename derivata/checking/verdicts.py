@@ -12,6 +12,7 @@ from derivata.checking.logic import Unsupported
 from derivata.checking.numbers import judge_finding, judge_number
 from derivata.checking.problem import Problem, pose
 from derivata.checking.search.instances import reads_as_a_law
+from derivata.checking.second_evaluator.objections import objection
 from derivata.errors import NotConverged
 from derivata.model.claims import Claim, FindingClaim, FormulaClaim, NumberClaim, UncheckedClaim
 from derivata.model.patches import patched
@@ -56,6 +57,8 @@ def _judge_formula(claim: FormulaClaim, seconds: float) -> Iterator[Result]:
     started = time.monotonic()
     problem = pose(claim.statement, claim.conditions, claim.scope)
     decision = decide(problem, seconds - (time.monotonic() - started))
+    if isinstance(decision, Proved | Refuted) and (reason := objection(claim, decision)):
+        decision = Undecided(reason)
     if not isinstance(decision, Refuted):
         yield _unrefuted(claim, problem, decision)
         return

@@ -1,6 +1,7 @@
 """Concrete functions that stand in for unspecified ones, so that a point can be evaluated."""
 
 import random
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -205,6 +206,11 @@ def _proves_properties(properties: tuple[str, ...], formula: Expr, low: Expr, hi
         task.holds(signed(_derivative(formula, Z, order), POSITIVE if sign > 0 else NEGATIVE))
         for order, sign in map(PROPERTIES.__getitem__, properties)
     )
+
+
+def is_marked(symbol: Symbol) -> bool:
+    """Return whether a star, a hat, a bar or a subscript 0 makes this the name of one point."""
+    return bool(re.search(r"\*|\\(ast|star|hat|bar|tilde|overline)|_\{?0\}?$", symbol.name))
 
 
 def general_assumptions(assumed: Sequence[Logic]) -> list[tuple[Symbol, Atom]]:

@@ -23,8 +23,8 @@ from derivata.model import enclosures
 from derivata.model.claims import FormulaClaim
 from derivata.model.functions import Unspecified
 
-MOST_POINTS = 16  # Of the domain, for one proof.
-MOST_PROPOSALS = 48
+MOST_POINTS = 12  # Of the domain, for one proof.
+MOST_PROPOSALS = 24
 MOST_SECONDS = 10
 _ADVICE = "so no verdict is given; please report this claim"
 
@@ -74,22 +74,21 @@ def _against_proof(written: Written) -> str | None:
 def _trials(written: Written) -> Iterator[tuple[Point, Outcome]]:
     """Yield points of the domain, with what the claim comes to, until the allowance is spent."""
     witness, work = written.example, Work(QUICK)
-    samples = list(points.sampled(witness))
-    moved = islice(points.moved(witness, samples[-1], written.declared), MOST_PROPOSALS)
-    if samples[-1] != witness.point and witness.variant.problem.needed:
-        moved = chain(points.moved(witness, witness.point, written.declared), moved)
+    samples = points.sampled(witness)
+    moved = islice(points.moved(witness, samples[0], written.declared), MOST_PROPOSALS)
     relevant = [
         s for s in witness.point if written.declared.get(s.name, s) in written.statement.free
     ]
     tried: set[tuple[sp.Expr, ...]] = set()
-    for point in chain(samples[::-1], moved):
+    for point in chain(samples, moved):
         key = tuple(point[symbol] for symbol in relevant)
         if key in tried:
             continue
         try:
             with ctx.workprec(QUICK.bits):
                 place = written.place(point, work)
-                allowed = written.allows(place)
+                changed = {s for s in point if point[s] != samples[0][s]}
+                allowed = written.allows(place, None if point in samples else changed)
                 # No ball shows that an irrational point meets an equation, but the checker can.
                 if allowed is False or (allowed is None and point not in samples):
                     continue
@@ -97,7 +96,8 @@ def _trials(written: Written) -> Iterator[tuple[Point, Outcome]]:
         except OutOfSteps:
             yield point, Outcome.UNKNOWN
             return
-        if allowed or found is not Outcome.FAILS or witness.variant.contains(point):
+        origin = point if point in samples else samples[0]
+        if found is not Outcome.FAILS or witness.variant.contains(origin):
             yield point, found
         tried.add(key)
         if len(tried) == MOST_POINTS:

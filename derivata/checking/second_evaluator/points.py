@@ -1,25 +1,34 @@
 """Where to try a proof. The evaluator itself decides which of these lie in the domain."""
 
+import random
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain, pairwise, zip_longest
 
 from flint import ctx, fmpq
 from sympy import Expr, Symbol
 
 from derivata.checking.evaluation import Evaluator, Point, rational
-from derivata.checking.logic import atoms, in_order, symbols_in
+from derivata.checking.logic import Logic, atoms, in_order, sign_of_symbol, symbols_in
 from derivata.checking.search.explorer import Example
 from derivata.checking.search.roots import edges_along
+from derivata.checking.search.sampling import Sampler
 
-SAMPLES = 3
 _ORDINARY = [fmpq(*pair) for pair in ((0, 1), (3, 2), (-1, 1), (2, 1), (-3, 7), (1, 3), (5, 1))]
 
 
-def sampled(witness: Example) -> Iterator[Point]:
-    """Yield a few points of the domain, of which the first is the witness's own."""
-    yield witness.point
-    points = witness.variant.sampler.points(SAMPLES, seed=1, mild=True)
-    yield from (point for point in points if point != witness.point)
+def sampled(witness: Example) -> list[Point]:
+    """Return a point of the domain with no special values, if one is found, and the witness's."""
+    found = _ordinary_point(witness.variant.hypotheses, tuple(witness.point.items()))
+    return [witness.point] if found == witness.point else [found, witness.point]
+
+
+@lru_cache(maxsize=256)
+def _ordinary_point(hypotheses: tuple[Logic, ...], known: tuple[tuple[Symbol, Expr], ...]) -> Point:
+    sampler, source = Sampler(hypotheses, symbols=frozenset(dict(known))), random.Random(1)
+    # For each symbol: a plain fraction, which is tried before any edge is sought.
+    choices = [(0, source.randrange(2), source.randrange(1, 14), 0) for _ in sampler.symbols]
+    return sampler.near(dict(known), bytes([0, *chain.from_iterable(choices)]))
 
 
 def moved(witness: Example, start: Point, declared: Mapping[str, Symbol]) -> Iterator[Point]:
@@ -32,18 +41,26 @@ def moved(witness: Example, start: Point, declared: Mapping[str, Symbol]) -> Ite
     # What the conditions bear on comes first, as faults are likeliest there.
     urgent = frozenset(problem.whole_numbers).union(*map(symbols_in, problem.needed))
     symbols.sort(key=lambda symbol: symbol not in urgent)
-    borders = [atom.value for atom in atoms(*witness.variant.hypotheses)]
 
     def along(symbol: Symbol) -> Iterator[Point]:
         with ctx.workprec(128):
             others = Evaluator({s: value for s, value in start.items() if s != symbol})
-            edges = edges_along([b for b in borders if b.has(symbol)], symbol, others)
+            borders = (h for h in witness.variant.hypotheses if symbol in symbols_in(h))
+            edges = edges_along([atom.value for atom in atoms(*borders)], symbol, others)
         is_integer = declared.get(symbol.name, symbol).is_integer
         for value in _values(edges, symbol in urgent):
-            if (value.is_Integer or not is_integer) and value != start[symbol]:
+            if (
+                (value.is_Integer or not is_integer)
+                and value != start[symbol]
+                and _suits(value, symbol)
+            ):
                 yield {**start, symbol: value}
 
     yield from filter(None, chain.from_iterable(zip_longest(*map(along, symbols))))
+
+
+def _suits(value: Expr, symbol: Symbol) -> bool:
+    return sign_of_symbol(value) <= sign_of_symbol(symbol)
 
 
 def _values(edges: Sequence[fmpq], in_full: bool) -> Iterator[Expr]:

@@ -24,7 +24,6 @@ from derivata.model.claims import FormulaClaim
 from derivata.notation.environment import Definition
 from derivata.notation.reader import syntax_tree
 
-
 _ANY_VALUE = sp.Integer(7)
 
 
@@ -101,10 +100,12 @@ class Written:
             )
         return False
 
+    def _original(self, symbol: Symbol) -> Symbol:
+        is_renamed = symbol in self.example.variant.problem.whole_numbers
+        return self.declared.get(symbol.name, symbol) if is_renamed else symbol
+
     def _exact(self, point: Point) -> dict[Symbol, sp.Expr]:
-        renamed = self.example.variant.problem.whole_numbers
-        named = {self.declared.get(s.name, s) if s in renamed else s: v for s, v in point.items()}
-        return self._background | named
+        return self._background | {self._original(symbol): value for symbol, value in point.items()}
 
     def place(self, point: Point, work: Work, resolution: Number = 0) -> Place:
         """Return the point in the evaluator's numbers."""
@@ -114,10 +115,16 @@ class Written:
                 values[symbol] = enclosures.Enclosures({})(value)
         return Place(values, work, resolution)
 
-    def allows(self, place: Place) -> bool | None:
-        """Return whether the place meets the declarations and the assumptions, if that is clear."""
+    def allows(self, place: Place, moved: set[Symbol] | None = None) -> bool | None:
+        """Return whether the place meets the declarations and the assumptions, if that is clear.
+
+        With `moved`, only those are tried that bear on these symbols.
+        """
         clear = True
+        symbols = moved and {self._original(symbol) for symbol in moved}
         for term in self.domain.values():
+            if symbols and not symbols & term.free:
+                continue
             found = outcome(term, place)
             if found in (Outcome.FAILS, Outcome.NO_VALUE):
                 return False

@@ -1,5 +1,6 @@
 """The verbs of the Python interface. Each stage is imported when it is first needed."""
 
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -22,7 +23,8 @@ def check(source: Source, *, timeout: float | None = None) -> Results:
     """Decide every claim, each within `timeout` seconds."""
     from derivata.checking.runner import check_paper
 
-    return check_paper(load(source), timeout=timeout)
+    paper = load(source)
+    return replace(check_paper(paper, timeout=timeout), shown=tuple(paper.shown))
 
 
 def numeric(source: Source, backend: str = "auto") -> Any:

@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     try:
-        return _Run(options).all_sources()
+        return _print_latex(options) if options.command == "latex" else _Run(options).all_sources()
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED
@@ -79,7 +79,26 @@ def _parser() -> argparse.ArgumentParser:
             add(
                 "--engine", choices=("auto", "latex", "typst"), help="auto prefers an installed TeX"
             )
+    summary = "print one formula as LaTeX"
+    command = commands.add_parser("latex", help=summary, description=f"Print{summary[5:]}.")
+    command.add_argument("source", metavar="SOURCE", help="a source, as for the other commands")
+    command.add_argument("name", metavar="NAME", help="a defined name, a model or a claim's id")
+    command.add_argument("--annotations", type=Path, metavar="FILE", help="for a manuscript")
     return parser
+
+
+def _print_latex(options: argparse.Namespace) -> int:
+    from derivata.deriving.pasting import latex_of
+    from derivata.sources import load_source
+
+    try:
+        with redirect_stdout(sys.stderr):
+            paper = load_source(options.source, annotations=options.annotations)
+        print(latex_of(paper, options.name))
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return UNREADABLE
+    return PASSED
 
 
 def _seconds(text: str) -> float:
@@ -141,7 +160,8 @@ class _Run:
         options, command = self.options, self.options.command
         with terminal.working(f"reading {source}"), redirect_stdout(sys.stderr):
             paper = load_source(source, annotations=options.annotations)
-        if not (paper.claims or paper.displayed or (paper.exports and command != "check")):
+        has_output = paper.shown or (paper.exports and command != "check")
+        if not (paper.claims or paper.displayed or has_output):
             raise InputError("it has no claims to check", Place(source))
         if command != "check" and self.names.setdefault(paper.name, source) != source:
             raise InputError(
@@ -213,6 +233,8 @@ def _record(paper: "Paper", results: "Results") -> dict[str, Any]:
     record: dict[str, Any] = {"name": paper.name, "claims": [each.as_json() for each in results]}
     if paper.notes:
         record["notes"] = paper.notes
+    if paper.shown:
+        record["shown"] = [each.as_json() for each in paper.shown]
     if paper.displayed:
         record["formulas"] = [
             {

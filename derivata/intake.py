@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,15 @@ from sympy.logic.boolalg import Boolean
 from derivata import notation
 from derivata.errors import InputError, Place
 from derivata.model.scope import Reading, Scope, Variable
+from derivata.notation.reader import syntax_tree
+from derivata.notation.tree import STATEMENTS
 
 FLOAT_DIGITS = 14
 _OWN_MODULES = (
     __name__,
     "derivata.paper",
     "derivata.theory",
+    "derivata.deriving",
     "derivata.model.patches",
     "contextlib",
 )
@@ -106,6 +109,20 @@ def statement_of(statement: str | Boolean, scope: Scope) -> Reading:
         raise InputError(f"{statement} is not a relation", caller())
     check_symbols(statement, scope)
     return Reading(exact(statement))
+
+
+def reading_of(formula: str | Basic, scope: Scope) -> Reading:
+    """Return the reading of a value or of a statement, whichever the formula is."""
+    if not isinstance(formula, str):
+        return (statement_of if isinstance(formula, bool) else value_of)(formula, scope)
+    if syntax_tree(formula, scope).bare.kind in STATEMENTS:
+        return notation.read_statement(formula, scope)
+    try:
+        return notation.read_expression(formula, scope)
+    except InputError:
+        with suppress(InputError):  # A name or a call may stand for a condition.
+            return notation.read_statement(formula, scope)
+        raise
 
 
 def is_condition(value: Basic) -> bool:

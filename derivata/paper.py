@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import chain, count
 from typing import Any, TypeAlias, TypeVar
 
 import sympy as sp
@@ -19,6 +20,7 @@ from derivata.intake import (
     exact,
     located,
     ordered_arguments,
+    reading_of,
     statement_of,
     value_of,
 )
@@ -46,6 +48,7 @@ from derivata.model.items import (
     Table,
 )
 from derivata.model.patches import patched_methods
+from derivata.model.results import Shown
 from derivata.model.scope import Function, Meaning, Quantity, Scope, Variable
 from derivata.model.steps import DisplayedFormula
 
@@ -81,6 +84,16 @@ class Paper:
     @property
     def claims(self) -> list[Claim]:
         return [item for item in self.items if isinstance(item, Claim)]
+
+    @property
+    def shown(self) -> list[Shown]:
+        """Return the results of `show` and `solve`, in their order."""
+        return [item for item in self.items if isinstance(item, Shown)]
+
+    def unused_id(self, stem: str) -> str:
+        """Return the stem as a claim's id, with a number after it if it is taken."""
+        numbered = (f"{stem}-{repeats}" for repeats in count(2))
+        return next(id for id in chain([stem], numbered) if id not in self._ids)
 
     def add(self, item: Item) -> None:
         """Append a finished record. Readers of other formats build papers with this."""
@@ -188,6 +201,33 @@ class Paper:
     ) -> Any:
         """Name a value that was computed from the primitives, give the reason, and return it."""
         return self._name(name, value, because, equation, export, derived=True)
+
+    def solve(
+        self,
+        relations: Statement | Sequence[Statement],
+        names: str,
+        *,
+        where: Statement | None = None,
+        about: str = "",
+    ) -> Any:
+        """Name the one solution that can meet `where`, claim it, and return its value or values."""
+        from derivata.deriving.solving import solve_uniquely
+
+        readings = [statement_of(each, self.scope) for each in _listed(relations)]
+        asked = None if where is None else statement_of(where, self.scope)
+        with located():
+            return solve_uniquely(self, readings, names, asked, about, caller())
+
+    def show(self, formula: str | Basic, *, in_terms_of: str = "", about: str = "") -> Any:
+        """Add a value or condition in its shortest form, and return it. A model gives several."""
+        from derivata.deriving.showing import meaning_to_use, show
+
+        with located():
+            names = map(notation.canonical_name, in_terms_of.split())
+            wanted = [meaning_to_use(name, self.scope) for name in names]
+            text = formula if isinstance(formula, str) else None
+            lines = show(self, reading_of(formula, self.scope), text, wanted, about, caller())
+        return lines[0] if len(lines) == 1 else tuple(lines)
 
     # Claims
 
@@ -327,6 +367,21 @@ class Paper:
         """A figure of the report. `draw` fills the empty Matplotlib figure that it is given."""
         self.add(Figure(name, draw, caption, size))
 
+    def plot(
+        self,
+        what: str | Basic | Sequence[str | Basic],
+        ranges: Mapping[Symbol | str, tuple[Expr, Expr]],
+        *,
+        start: Mapping[Symbol, Expr] | None = None,
+        values: Mapping[Symbol, Expr] | None = None,
+        caption: str = "",
+    ) -> Any:
+        """Add a figure of values, conditions or a model, and return it. A notebook draws it."""
+        from derivata.plots.plot import plot_from_python
+
+        with located():
+            return plot_from_python(self, _listed(what), ranges, start, values, caption, caller())
+
     def table(
         self,
         header: Sequence[str],
@@ -438,11 +493,7 @@ class Paper:
     ) -> dict[str, Any]:
         number = equation_number(equation)
         if id is None:
-            id = stem = f"eq-{number}" if number else f"claim-{len(self._ids) + 1}"
-            repeats = 1
-            while id in self._ids:
-                repeats += 1
-                id = f"{stem}-{repeats}"
+            id = self.unused_id(f"eq-{number}" if number else f"claim-{len(self._ids) + 1}")
         return {
             "id": id,
             "equation": number,

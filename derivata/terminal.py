@@ -78,6 +78,7 @@ class Terminal:
         excuse = "which is no fault" if paper.displayed else "as the source records"
         if in_full:
             self._out.print(paper.name, style="bold")
+            self._derived(paper)
             self._table(results)
         for claim, result in zip(paper.claims, results, strict=True):
             unsettled = result.verdict in (Verdict.REFUTED, Verdict.UNDECIDED)
@@ -92,6 +93,14 @@ class Terminal:
     def unchanged(self, summaries: Sequence[str]) -> None:
         self._out.print("\n".join(summaries), style="bold", soft_wrap=True)
         self._out.print("  generated/ and reports/ are up to date", style="dim")
+
+    def _derived(self, paper: Paper) -> None:
+        for shown in paper.shown:
+            if shown.about:
+                self._out.print(f"  {shown.about}", style="dim", soft_wrap=True)
+            self._out.print(f"    {shown}", soft_wrap=True)
+        if paper.shown and paper.claims:
+            self._out.print()
 
     def _table(self, results: Results) -> None:
         numbered = any(result.equation for result in results)

@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from derivata.errors import Place
 from derivata.model.claims import Claim
+from derivata.model.results import Shown
 from derivata.model.scope import Function, Quantity, Scope, Variable
 
 
@@ -87,6 +88,13 @@ class Model(Quantity):
         return cls(name, value, conditions=conditions, place=system.place, system=system)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Solved(Quantity):
+    """A name that `solve` has given. It is `feasible` where it meets what was asked of it."""
+
+    feasible: tuple[Boolean, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Figure:
     """`draw` fills an empty Matplotlib figure of `size` inches."""
@@ -110,5 +118,15 @@ class Table:
 
 
 Item = (
-    Heading | Prose | Variable | Function | Assumption | Quantity | Claim | System | Figure | Table
+    Heading
+    | Prose
+    | Variable
+    | Function
+    | Assumption
+    | Quantity
+    | Claim
+    | System
+    | Figure
+    | Table
+    | Shown
 )

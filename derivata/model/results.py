@@ -29,6 +29,52 @@ class Formula:
     def __str__(self) -> str:
         return self.text
 
+    def _repr_latex_(self) -> str:
+        return f"${self.latex}$"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Shown:
+    """A derived result. `subject` equals it, or is equivalent to it, where `conditions` hold."""
+
+    subject: Formula | None
+    result: Formula
+    is_condition: bool = False
+    conditions: tuple[Formula, ...] = ()
+    name: str = ""  # The plain name of the quantity, if this is its formula.
+    about: str = ""
+    place: Place = field(default_factory=Place)
+
+    @property
+    def equation(self) -> Formula:
+        """Return the subject and the result, joined by their sign."""
+        if self.subject is None:
+            return self.result
+        word, sign = ("iff", r"\Leftrightarrow") if self.is_condition else ("=", "=")
+        text = f"{self.subject.text} {word} {self.result.text}"
+        return Formula(text, f"{self.subject.latex} {sign} {self.result.latex}")
+
+    def __repr__(self) -> str:
+        provided = " and ".join(map(str, self.conditions))
+        return self.equation.text + (provided and f", where {provided}")
+
+    def _repr_latex_(self) -> str:
+        provided = r" \text{ and } ".join(each.latex for each in self.conditions)
+        return "$" + self.equation.latex + (provided and rf", \text{{ where }} {provided}") + "$"
+
+    def as_json(self) -> dict[str, Any]:
+        """Return the record that `check --json` prints."""
+        return {
+            "name": self.name or None,
+            "subject": self.subject and self.subject.text,
+            "text": self.result.text,
+            "latex": self.result.latex,
+            "conditions": [condition.text for condition in self.conditions],
+            "about": self.about or None,
+            "file": self.place.file,
+            "line": self.place.line,
+        }
+
 
 @dataclass(frozen=True)
 class Correction:
@@ -133,6 +179,7 @@ class Results:
     results: tuple[Result, ...]
     # Gives each claim as LaTeX, for notebooks.
     statements: Callable[[], Sequence[str]] = field(default=tuple, compare=False)
+    shown: tuple[Shown, ...] = ()
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)
@@ -164,7 +211,8 @@ class Results:
             cells = [result.id, statement and f"${statement}$", result.verdict, _evidence(result)]
             rows.append("".join(f"<td>{escape(cell)}</td>" for cell in cells))
         header = "<th>claim</th><th>statement</th><th>verdict</th><th>evidence</th>"
-        return "<table>" + "".join(f"<tr>{row}</tr>" for row in [header, *rows]) + "</table>"
+        table = "<table>" + "".join(f"<tr>{row}</tr>" for row in [header, *rows]) + "</table>"
+        return "".join(f"<p>{escape(each._repr_latex_())}</p>" for each in self.shown) + table
 
 
 def _evidence(result: Result) -> str:

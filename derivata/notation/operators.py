@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from derivata.model import operators as kinds
 from derivata.model.scope import Variable
-from derivata.notation import limits, matrices, spectra
+from derivata.notation import limits, matrices, model_functions, spectra
 from derivata.notation.arithmetic import Arithmetic
 from derivata.notation.limits import Unreadable
 from derivata.notation.substitution import Substitution, bound_symbol, stand_in
@@ -166,6 +166,7 @@ RULES: dict[str, Rule] = {
     "eigenvalues": Rule("eigenvalues(A)", (1,), spectra.eigenvalues),
     "eigenvector": Rule("eigenvector(A, eigenvalue)", (2,), spectra.eigenvector),
     "spectral_radius": Rule("spectral_radius(A)", (1,), spectra.spectral_radius),
+    **{name: Rule(*rule) for name, rule in model_functions.FUNCTIONS.items()},
 }
 # Those that are spelled as a word and a round bracket.
 WORDS = {*RULES, *OPTIMUM_WORDS} - {*MOMENTS, "O", "o"}

@@ -6,8 +6,8 @@ from itertools import groupby, takewhile
 from typing import Any
 
 from derivata.model.claims import Claim, FormulaClaim, NumberClaim
-from derivata.model.items import Assumption, Figure, Heading, Item, Prose, System, Table
-from derivata.model.results import Results, Verdict
+from derivata.model.items import Assumption, Figure, Heading, Item, Prose, Solved, System, Table
+from derivata.model.results import Results, Shown, Verdict
 from derivata.model.scope import Function, Meaning, Quantity, Variable
 from derivata.paper import Paper
 from derivata.report import tables
@@ -37,6 +37,7 @@ from derivata.report.rows import (
     continuing,
     name_of,
 )
+from derivata.report.shown import shown_blocks
 from derivata.report.summary import section, summary
 from derivata.report.symbols import introduced, symbol_table
 from derivata.report.typesetting import Typesetter
@@ -153,6 +154,11 @@ class _Derivation:
                 blocks += self.declaring(run)
             elif kind is Assumption:
                 blocks += self.assumed.stating(run)
+            elif kind is Solved:
+                for quantity in run:
+                    self.typesetter.learn(quantity)
+            elif kind is Shown:
+                blocks += shown_blocks(run, needs_lead=not isinstance(previous, Prose))
             elif kind is Quantity:
                 for quantity in run:
                     self.meanings.pop(quantity.name, None)
@@ -182,7 +188,8 @@ class _Derivation:
             return Variable
         if isinstance(item, NumberClaim) and self.is_told_in_full(item):
             return NumberClaim
-        return next((kind for kind in (Assumption, Quantity) if isinstance(item, kind)), None)
+        kinds = (Assumption, Solved, Quantity, Shown)
+        return next((kind for kind in kinds if isinstance(item, kind)), None)
 
     def item(self, item: Item, previous: Item | None) -> list[Block]:
         match item:

@@ -78,8 +78,13 @@ def characteristic_coefficients(matrix: ImmutableMatrix) -> tuple[Expr, ...]:
 @patched
 def routh_hurwitz(matrix: ImmutableMatrix) -> Boolean:
     """The condition that every eigenvalue has a negative real part."""
+    return sp.And(*(value > 0 for value in hurwitz_margins(matrix)))
+
+
+def hurwitz_margins(matrix: ImmutableMatrix) -> tuple[Expr, ...]:
+    """Return quantities that are all positive exactly when every eigenvalue decays."""
     coefficients = characteristic_coefficients(matrix)
-    return sp.And(*(value > 0 for value in (*hurwitz_minors(coefficients), coefficients[-1])))
+    return (*hurwitz_minors(coefficients), coefficients[-1])
 
 
 @patched

@@ -38,7 +38,7 @@ def factored(expression: Expr) -> Expr:
 def factors_of(expression: Expr) -> list[tuple[Expr, int]]:
     """A constant, then each irreducible factor. Those of the denominator have negative powers."""
     expression = sp.sympify(expression, strict=True)
-    atoms = sorted(_atoms(expression), key=sp.default_sort_key)
+    atoms = sorted(kernels_of(expression), key=sp.default_sort_key)
     ring = fmpz_mpoly_ctx.get(("x", len(atoms)), "lex")
     top, bottom = _fraction(expression, ring, dict(zip(atoms, ring.gens(), strict=True)))
     if bottom == 0:
@@ -66,7 +66,7 @@ def coefficients(polynomial: Expr, unknown: Symbol) -> list[Expr]:
 
 def pseudo_remainder(dividend: Expr, divisor: Expr, unknown: Symbol) -> Expr:
     """Return the numerators' remainder in the unknown, times a power of the divisor's lead."""
-    atoms = [unknown, *sp.ordered((_atoms(dividend) | _atoms(divisor)) - {unknown})]
+    atoms = [unknown, *sp.ordered((kernels_of(dividend) | kernels_of(divisor)) - {unknown})]
     ring = fmpz_mpoly_ctx.get(("x", len(atoms)), "lex")
     generators = dict(zip(atoms, ring.gens(), strict=True))
     rest, modulus = (_fraction(each, ring, generators)[0] for each in (dividend, divisor))
@@ -75,6 +75,17 @@ def pseudo_remainder(dividend: Expr, divisor: Expr, unknown: Symbol) -> Expr:
         multiple = rest // x**highest * x ** (highest - degree)
         rest = rest * (modulus // x**degree) - multiple * modulus
     return _expanded(rest, atoms)
+
+
+def kernels_of(expression: Expr) -> set[Expr]:
+    """Return the symbols, radicals and calls of which the expression is a rational function."""
+    seen, waiting = set(), [expression]
+    while waiting:
+        node = waiting.pop()
+        if node not in seen:
+            seen.add(node)
+            waiting += _parts(node)
+    return {_as_power(node)[0] for node in seen if not _parts(node) and not node.is_Rational}
 
 
 def _is_difference(factor: Expr) -> bool:
@@ -93,16 +104,6 @@ def _as_power(node: Expr) -> tuple[Expr, int]:
     if node.is_Pow and node.exp.is_Rational:
         return node.base ** sp.Rational(1, node.exp.q), int(node.exp.p)
     return node, 1
-
-
-def _atoms(expression: Expr) -> set[Expr]:
-    seen, waiting = set(), [expression]
-    while waiting:
-        node = waiting.pop()
-        if node not in seen:
-            seen.add(node)
-            waiting += _parts(node)
-    return {_as_power(node)[0] for node in seen if not _parts(node) and not node.is_Rational}
 
 
 def _fraction(

@@ -17,6 +17,7 @@ from derivata.model.items import Assumption, Export, Model, System
 from derivata.model.scope import Quantity, Variable
 from derivata.notation.names import plain_spelling, rate_name
 from derivata.paper import Paper
+from derivata.sources.sheet import results
 from derivata.sources.sheet.clauses import described, name_in, quotations
 from derivata.sources.sheet.declarations import (
     Declaration,
@@ -47,6 +48,7 @@ class Builder:
         self._named: dict[str, Place] = {}
         self._spans: dict[str, Span] = {}  # Where the names of the latest `let` stand.
         self._ids: dict[str, Place] = {}
+        self._unchosen: dict[str, str] = {}  # Names with several solutions, and what to say of it.
         self._models: dict[str, Quantity] = {}  # And their rates. They are no items of the paper.
 
     def apply(self, statement: Statement) -> None:
@@ -57,6 +59,7 @@ class Builder:
                 paper.scope = paper.scope.declaring(meaning)
         prose = {"title": self._title, "section": paper.heading, "text": paper.text}
         verbs = {"assume": self._assume, "define": self._define, "model": self._model}
+        verbs |= {"solve": self._solve, "show": self._show, "plot": self._plot}
         if keyword in prose:
             prose[keyword](" ".join(body.text.split()).replace(r"\#", "#"))
         elif keyword == "let":
@@ -102,6 +105,32 @@ class Builder:
         for meaning in meanings:
             self._models[meaning.name] = meaning
             self.paper.scope = self.paper.scope.declaring(meaning)
+
+    def _solve(self, body: Span, about: str) -> None:
+        from derivata.deriving.solving import summary
+
+        names = {name_in(span): span for span in results.unknowns_of(body)}
+        new = [n for n in names if not isinstance(self.paper.scope.names.get(n), Variable)]
+        for name in (name for name in new if name in self._named):
+            self._take_name(name, names[name])
+        with self._reading(body):
+            lines = results.solve(self.paper, body, about)
+        for name in new:
+            if len(lines) > 1:
+                self._unchosen[name] = (
+                    f"{plain_spelling(name)} has no one value: add `where` to line "
+                    f"{body.origin.line}, to choose among {summary(lines)}"
+                )
+            elif name in self.paper.scope.names:
+                self._take_name(name, names[name])
+
+    def _show(self, body: Span, about: str) -> None:
+        with self._reading(body):
+            results.show(self.paper, body, about)
+
+    def _plot(self, body: Span, caption: str) -> None:
+        with self._reading(body):
+            results.plot(self.paper, body, caption)
 
     def _let(self, body: Span) -> None:
         functions = functions_of(body, self.paper.scope)
@@ -251,17 +280,19 @@ class Builder:
         except InputError as error:
             pending = self._pending_definitions()
             scope = self.paper.scope
-            for name in pending:
+            unchosen = self._unchosen.keys() - scope.names.keys()
+            for name in (*pending, *unchosen):
                 scope = scope.declaring(Variable(Symbol(name, real=True)))
             uses = {
                 name: [o.name for o in notation.occurrences(each.text, scope) if o.name in pending]
                 for name, each in pending.items()
             }
             for use in notation.occurrences(span.text, scope):
-                if (
-                    use.name in pending
-                    and span.start + use.start <= (error.offset or 0) < span.start + use.end
-                ):
+                if not span.start + use.start <= (error.offset or 0) < span.start + use.end:
+                    continue
+                if use.name in unchosen:
+                    raise span.error(self._unchosen[use.name], use.start) from None
+                if use.name in pending:
                     cause = _too_early(defining, use.name, uses, pending[use.name].origin)
                     raise span.error(cause, use.start) from None
             raise

@@ -10,7 +10,7 @@ from derivata.errors import InputError, Place
 
 _PROSE = ("title", "section", "text")
 _RESERVED = ("let", "assume", "define", "check", "skip")  # The other keywords can also be names.
-KEYWORDS = ("let", "assume", "define", "check", "model", *_PROSE)
+KEYWORDS = ("let", "assume", "define", "check", "model", "solve", "show", "plot", *_PROSE)
 QUOTED = r'(?:"[^"]*"|“[^”]*”)'
 MOST_STATEMENTS = 20_000
 _COMMENT = re.compile(rf"({QUOTED})|(?<!\\)#.*")

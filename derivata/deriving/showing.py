@@ -1,0 +1,210 @@
+"""`show`: a value, a condition or a model, in the shortest form that can be proved equal."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from derivata import notation
+from derivata.checking.clock import abandoned_after
+from derivata.checking.evidence import formula
+from derivata.checking.inline import closed_form
+from derivata.checking.logic import TRUE, Unsupported, all_of, conjuncts, from_sympy, to_sympy
+from derivata.deriving.conditions import simplest
+from derivata.deriving.domain import Domain
+from derivata.deriving.naming import Names, is_number
+from derivata.deriving.relations import worded_condition
+from derivata.deriving.values import worded_value
+from derivata.errors import InputError, Place
+from derivata.intake import is_condition
+from derivata.model.definedness import BINDERS, conditions_of
+from derivata.model.implicit import Root
+from derivata.model.items import Model, Solved
+from derivata.model.results import Formula, Shown
+from derivata.model.scope import Meaning, Quantity, Reading, Scope, Variable
+from derivata.notation.names import plain_spelling
+from derivata.notation.systems import equations_of
+from derivata.paper import Paper
+
+SECONDS = 20  # For one result. After that it is shown as it was derived.
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How results are written in one scope: the names that they may use, and those they must."""
+
+    scope: Scope
+    quantities: tuple[Quantity, ...]
+    wanted: tuple[Meaning, ...] = ()
+    usual: tuple[Boolean, ...] = ()  # Where the solutions found so far are feasible.
+
+    @classmethod
+    def of(cls, paper: Paper, wanted: Sequence[Meaning] = ()) -> "Wording":
+        """Return the wording that uses all of the paper's current definitions."""
+        scope = paper.scope
+        stated = (each for each in paper.items if isinstance(each, Quantity))
+        quantities = tuple(each for each in stated if scope.names.get(each.name) is each)
+        solved = [each for each in quantities if isinstance(each, Solved)]
+        return cls(scope, quantities, tuple(wanted), solved[-1].feasible if solved else ())
+
+    def without(self, names: Collection[str]) -> "Wording":
+        """Return the wording that avoids these names, unless one stands for an implicit root."""
+        kept = (q for q in self.quantities if q.name not in names or isinstance(q.value, Root))
+        return replace(self, quantities=tuple(kept))
+
+    def before(self, quantity: Quantity) -> "Wording":
+        """Return the wording of a name's own formula, which uses only the names before it."""
+        later = self.quantities[self.quantities.index(quantity) :]
+        siblings = [
+            q.name for q in self.quantities if isinstance(q, Solved) and q.place == quantity.place
+        ]
+        wording = self.without([*siblings, *(each.name for each in later)])
+        usual = quantity.feasible if isinstance(quantity, Solved) else self.usual
+        kept = tuple(each for each in wording.quantities if each.value != quantity.value)
+        return replace(wording, quantities=kept, usual=usual)
+
+    def result(self, reading: Reading, *, termwise: bool = False) -> tuple[Basic, list[Boolean]]:
+        """Return the value or condition in its short form, and what it needs to be defined."""
+        value = reading.value
+        needs = list(dict.fromkeys([*reading.conditions, *conditions_of(value)]))
+        domain = Domain(self.scope, sp.Tuple(value, *needs).free_symbols | self._symbols())
+        with abandoned_after(SECONDS):
+            try:
+                needs = [need for need in needs if not domain.proves(need)]
+                defined = domain.assuming(*needs)
+                closed = self._closed(value, defined)
+                return self._worded(closed, defined, termwise), self.conditions(needs, domain)
+            except (Unsupported, ZeroDivisionError):
+                pass
+        return value, needs
+
+    def conditions(self, needs: Sequence[Boolean], domain: Domain) -> list[Boolean]:
+        """Return conditions in their short forms. Each is defined where those before it hold."""
+        worded = []
+        for need in needs:
+            for part in conjuncts(simplest(need, domain)):
+                worded.append(worded_condition(part, domain, self._names(), self._subjects()))
+            domain = domain.assuming(need)
+        return worded
+
+    def condition(self, needs: Sequence[Boolean], statement: Boolean) -> tuple[Boolean, Boolean]:
+        """Return when the needs and the statement all hold: in symbols alone, and for a reader."""
+        domain = Domain(self.scope, sp.Tuple(statement, *needs).free_symbols | self._symbols())
+        whole = sp.And(*needs, statement, evaluate=False)
+        with abandoned_after(SECONDS):
+            try:
+                needs = [need for need in needs if not domain.proves(need)]
+                defined = domain.assuming(*needs)
+                logic = simplest(statement, defined)
+                if not conditions_of(to_sympy(logic)):  # It may now imply what was needed.
+                    enough = domain.assuming(to_sympy(logic))
+                    needs = [need for need in needs if not enough.proves(need)]
+                    defined = domain.assuming(*needs)
+                parts = self.conditions(needs, domain)
+                if logic != TRUE or not parts:
+                    parts.append(worded_condition(logic, defined, self._names()))
+                plain = to_sympy(all_of(*map(from_sympy, needs), logic))
+                return plain, sp.And(*parts, evaluate=False) if len(parts) > 1 else parts[0]
+            except (Unsupported, ZeroDivisionError):
+                pass
+        return whole, whole
+
+    def _worded(self, value: Basic, domain: Domain, termwise: bool = False) -> Basic:
+        if isinstance(value, sp.MatrixBase):
+            entries = [self._worded(entry, domain) for entry in value]
+            return sp.ImmutableMatrix(*value.shape, entries)
+        if is_condition(value):
+            logic = simplest(value, domain)
+            return worded_condition(logic, domain, self._names(), self._subjects())
+        if isinstance(value, sp.Piecewise):
+            return self._cases(value, domain)
+        if not isinstance(value, Expr):
+            return value
+        usual = domain.assuming(*self.usual)
+        usual = usual if usual.points else domain
+        return worded_value(value, domain, self._names(), usual, termwise=termwise)
+
+    def _cases(self, cases: sp.Piecewise, domain: Domain) -> Expr:
+        rows = []
+        for value, guard in cases.args:
+            worded = self._worded(guard, domain)
+            if worded is not sp.false:
+                rows.append((self._worded(value, domain.assuming(guard)), worded))
+                domain = domain.assuming(sp.Not(guard))
+            if worded is sp.true:
+                break
+        if rows and rows[0][1] is sp.true:
+            return rows[0][0]
+        return sp.Piecewise(*rows, evaluate=False) if rows else cases
+
+    def _closed(self, value: Basic, domain: Domain) -> Basic:
+        if isinstance(value, sp.MatrixBase):
+            return value.applyfunc(lambda entry: self._closed(entry, domain))
+        if value.is_Relational:
+            sides = (self._closed(side, domain) for side in value.args)
+            return sp.Rel(*sides, value.rel_op, evaluate=False)
+        if is_condition(value) and value.args:
+            return value.func(*(self._closed(part, domain) for part in value.args), evaluate=False)
+        closed = closed_form(value, domain.scope) if value.has(*BINDERS) else None
+        return value if closed is None else closed
+
+    def _names(self) -> Names:
+        wanted = [each for each in self.wanted if isinstance(each, Quantity)]
+        return Names(self.quantities, wanted)
+
+    def _subjects(self) -> list[Symbol]:
+        return [each.symbol for each in self.wanted if isinstance(each, Variable)]
+
+    def _symbols(self) -> set[Symbol]:
+        return set().union(*(value.free_symbols for value in self._names().values.values()))
+
+
+def meaning_to_use(name: str, scope: Scope) -> Meaning:
+    """Return the meaning of a name that a result is to be written in."""
+    meaning = scope.names.get(name)
+    if isinstance(meaning, Variable) or (isinstance(meaning, Quantity) and is_number(meaning)):
+        return meaning
+    cause = "is not defined" if meaning is None else "does not name one number"
+    raise InputError(f"{plain_spelling(name)} {cause}, so nothing can be written in terms of it")
+
+
+def show(
+    paper: Paper,
+    reading: Reading,
+    text: str | None,
+    wanted: Sequence[Meaning],
+    about: str,
+    place: Place,
+) -> list[Shown]:
+    """Add a result to the paper, and return its lines. `text` is how it was asked for."""
+    scope, wording = paper.scope, Wording.of(paper, wanted)
+    tokens = notation.tokens(text, scope) if text else []
+    mentioned = [token.name for token in tokens if token.kind == "name"]
+    meaning = scope.names.get(mentioned[0]) if len(tokens) == len(mentioned) == 1 else None
+    subject = Formula(" ".join(text.split()), notation.as_written(text, scope)) if text else None
+    asked = [(subject, reading)]
+    if isinstance(meaning, Model):
+        sides = equations_of(meaning.system)
+        asked = [(formula(Symbol(head)), Reading(right)) for head, right in sides]
+    elif isinstance(meaning, Quantity) and meaning in wording.quantities:
+        wording = wording.before(meaning)
+    elif is_condition(reading.value) or all(token.kind != "other" for token in tokens):
+        wording = wording.without(mentioned)  # Or it might be shown to equal itself.
+    lines = []
+    for label, each in asked:
+        value, needs = wording.result(each, termwise=(text or "").startswith("series"))
+        lines.append(
+            Shown(
+                subject=label,
+                result=formula(value),
+                is_condition=is_condition(value),
+                conditions=tuple(map(formula, needs)),
+                name=notation.plain_name(mentioned[0]) if meaning in paper.items else "",
+                about="" if lines else about,
+                place=place,
+            )
+        )
+        paper.add(lines[-1])
+    return lines

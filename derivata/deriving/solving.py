@@ -1,0 +1,266 @@
+"""`solve`: find the solutions, keep those that can be feasible, name one, and claim it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import sympy as sp
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from derivata import notation
+from derivata.checking.evidence import formula
+from derivata.deriving.domain import Domain
+from derivata.deriving.showing import Wording
+from derivata.deriving.verification import claims_about
+from derivata.errors import InputError, Place
+from derivata.intake import ordered_arguments
+from derivata.model.definedness import conditions_of
+from derivata.model.implicit import Root
+from derivata.model.items import Export, Solved
+from derivata.model.results import Formula, Shown
+from derivata.model.scope import Reading, Scope, Variable
+from derivata.notation.arithmetic import Arithmetic
+from derivata.notation.names import parts_of, plain_spelling
+from derivata.notation.substitution import Substitution
+from derivata.paper import Paper
+from derivata.theory.elimination import Solution, solutions
+from derivata.theory.setting import Setting, is_proved
+
+_FEASIBLE = Formula("feasible", r"\text{feasible}")
+
+
+@dataclass(frozen=True)
+class Equations:
+    """What is to be solved. `where` and `domain` are the asked and the declared restrictions."""
+
+    equalities: tuple[sp.Eq, ...]
+    unknowns: tuple[Symbol, ...]
+    where: tuple[Boolean, ...]
+    domain: tuple[Boolean, ...]
+    needs: tuple[Boolean, ...]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A solution where `needs` hold, which is feasible where `meets` holds too."""
+
+    values: Solution
+    needs: tuple[Boolean, ...]
+    meets: Boolean
+
+
+def solve(
+    paper: Paper,
+    relations: Sequence[Reading],
+    names: Sequence[str],
+    where: Reading | None,
+    about: str,
+    place: Place,
+) -> list[list[Shown]]:
+    """Add the solutions to the paper, and return their lines. Only a single one gets the names."""
+    scope = paper.scope
+    if not names:
+        raise InputError("give the names of the values to solve for")
+    equations = _equations(relations, names, where, scope)
+    setting = Setting(scope, _intervals(equations), checkable=True)
+    residuals = [each.lhs - each.rhs for each in equations.equalities]
+    found = [
+        _candidate(s, equations, scope) for s in solutions(residuals, equations.unknowns, setting)
+    ]
+    kept = [each for each in found if each and _may_be_feasible(each, scope)]
+    if not kept:
+        raise InputError(_why_none([each for each in found if each], names, equations))
+    is_named = len(kept) == 1 and not any(isinstance(scope.names.get(n), Variable) for n in names)
+    if is_named and any(value.has(*equations.unknowns) for value in kept[0].values.values()):
+        raise InputError(f"the equations do not determine all of {_listed(names)}")
+    paper_lines = []
+    for number, candidate in enumerate(kept, 1):
+        lead = f"Solution {number} of {len(kept)}" if len(kept) > 1 else about
+        lines, quantities = _worded(paper, candidate, names, place)
+        lines[0] = replace(lines[0], about=lead or "The solution")
+        for quantity in quantities if is_named else ():
+            paper.add(quantity)
+            arguments = ordered_arguments(quantity.value, (), scope)
+            name = notation.plain_name(quantity.name)
+            export = Export(name, quantity.value, arguments, scope, about, None, quantity, place)
+            paper.exports.append(export)
+        for line in lines:
+            paper.add(line if is_named else replace(line, name=""))
+        paper_lines.append(lines)
+    stem = notation.plain_name(names[0])
+    for claim in claims_about(equations, kept, setting):
+        paper.add(replace(claim, id=paper.unused_id(f"{stem}-{claim.id}"), place=place))
+    return paper_lines
+
+
+def solve_uniquely(
+    paper: Paper,
+    relations: Sequence[Reading],
+    names: str,
+    where: Reading | None,
+    about: str,
+    place: Place,
+) -> Expr | tuple[Expr, ...]:
+    """Solve for names that spaces part, and return their values. Several solutions are an error."""
+    canonical = [notation.canonical_name(name) for name in names.split()]
+    for name in canonical:
+        if isinstance(paper.scope.names.get(name), Variable):
+            raise InputError(f"{plain_spelling(name)} is a symbol: give its value another name")
+    lines = solve(paper, relations, canonical, where, about, place)
+    if len(lines) > 1:
+        raise InputError(f"`where` must choose one of the solutions: {summary(lines)}")
+    values = tuple(paper.read(name) for name in canonical)
+    return values[0] if len(values) == 1 else values
+
+
+def summary(lines: Sequence[Sequence[Shown]]) -> str:
+    """Return several solutions in one sentence, for an error's message."""
+    return "; ".join(", ".join(map(str, solution)) for solution in lines)
+
+
+def _equations(
+    relations: Sequence[Reading], names: Sequence[str], where: Reading | None, scope: Scope
+) -> Equations:
+    parts = [part for reading in relations for part in _conjuncts(reading.value)]
+    equalities = tuple(part for part in parts if isinstance(part, sp.Eq))
+    symbols = sp.Tuple(*equalities).free_symbols
+    if not equalities:
+        raise InputError("an equation is needed here. For an inequality, use `show`")
+    unknowns = tuple(_unknown(name, symbols, scope) for name in names)
+    if len(set(unknowns)) < len(unknowns):
+        raise InputError(f"two of {_listed(names)} stand for the same symbol")
+    stated = [*(b for each in scope.variables.values() for b in each.bounds), *scope.assumptions]
+    domain = [each for each in stated if each.has(*unknowns) and each.free_symbols <= symbols]
+    needs = [need for reading in relations for need in reading.conditions]
+    asked = [part for part in parts if part not in equalities]
+    if where:
+        asked, needs = [*asked, *_conjuncts(where.value)], [*needs, *where.conditions]
+    return Equations(equalities, unknowns, tuple(asked), tuple(domain), tuple(dict.fromkeys(needs)))
+
+
+def _conjuncts(statement: Boolean) -> Iterator[Boolean]:
+    if isinstance(statement, sp.And):
+        for part in statement.args:
+            yield from _conjuncts(part)
+    else:
+        yield statement
+
+
+def _unknown(name: str, symbols: set[Symbol], scope: Scope) -> Symbol:
+    """The symbol that a name marks: x for x^*, for \\hat{x} or for x_c, and x_1 for x_1^*."""
+    options = [name]
+    if parts := parts_of(name):
+        unmarked = replace(parts, sup=parts.sup.rstrip("*"), primes=0)
+        bare = replace(unmarked, sup="", accents=())
+        shorter = [bare.sub.rpartition(",")[0], "", ",".join(filter(None, [bare.sub, "t"]))]
+        forms = [
+            unmarked,
+            replace(unmarked, sup=""),
+            bare,
+            *(replace(bare, sub=s) for s in shorter),
+        ]
+        options += map(str, forms)
+    declared = [m.symbol for o in options if isinstance(m := scope.names.get(o), Variable)]
+    for symbol in declared:
+        if symbol in symbols and symbol.is_integer:
+            raise InputError(f"{plain_spelling(symbol.name)} is an integer, and is not solved for")
+        if symbol in symbols:
+            return symbol
+    if declared:
+        raise InputError(f"the equations do not depend on {plain_spelling(declared[0].name)}")
+    raise InputError(
+        f"{plain_spelling(name)} marks no declared symbol: name a value of x as x^* or x_c"
+    )
+
+
+def _intervals(equations: Equations) -> dict[Symbol, tuple[Expr, Expr]]:
+    """The plain bounds on each unknown. One that is asked for takes the place of a declared one."""
+    intervals = {x: Setting().interval(x) for x in equations.unknowns}
+    for bound in (*equations.domain, *equations.where):
+        for relation in (bound, bound.reversed) if bound.is_Relational else ():
+            x, end = relation.args
+            if x in intervals and not end.has(*intervals) and relation.rel_op[0] in "<>":
+                low, high = intervals[x]
+                if relation.rel_op[0] == ">" and not (low - end).is_extended_positive:
+                    intervals[x] = end, high
+                elif relation.rel_op[0] == "<" and not (end - high).is_extended_positive:
+                    intervals[x] = low, end
+    return intervals
+
+
+def _candidate(values: Solution, equations: Equations, scope: Scope) -> Candidate | None:
+    arithmetic = Arithmetic()
+    put = Substitution(values, arithmetic)
+    arithmetic.need(*conditions_of(sp.Tuple(*values.values())), *put.conditions(equations.needs))
+    equalities = [put(each) for each in equations.equalities]
+    # Squaring gives roots that solve the equation for some parameters only.
+    if any(_has_radical(each, equations.unknowns) for each in equations.equalities):
+        arithmetic.need(*(each for each in equalities if not is_proved(each, scope)))
+    needs = tuple(dict.fromkeys(arithmetic.needs))
+    meets = sp.And(*map(put, (*equations.domain, *equations.where)), evaluate=False)
+    return None if sp.false in needs else Candidate(values, needs, meets)
+
+
+def _has_radical(equation: Boolean, unknowns: Sequence[Symbol]) -> bool:
+    powers = equation.atoms(sp.Pow)
+    return any(p.base.has(*unknowns) and not p.exp.is_Integer for p in powers)
+
+
+def _may_be_feasible(candidate: Candidate, scope: Scope) -> bool:
+    """It is dropped only by a proof that it never is."""
+    whole = sp.And(*candidate.needs, candidate.meets, evaluate=False)
+    domain = Domain(scope, whole.free_symbols)
+    if True in domain.truths(whole):
+        return True
+    if any(_never_exists(root, scope) for root in sp.Tuple(*candidate.values.values()).atoms(Root)):
+        return False
+    if any(domain.proves(sp.Not(need)) for need in candidate.needs if not conditions_of(need)):
+        return False
+    return not is_proved(sp.Not(candidate.meets), scope.assuming(*candidate.needs))
+
+
+def _never_exists(root: Root, scope: Scope) -> bool:
+    zeros = [sp.Dummy(real=True) for _ in range(max(1, abs(root.rank)))]
+    chain = [end for end in (root.low, *zeros, root.high) if not end.is_infinite]
+    order = [sp.Lt(*pair, evaluate=False) for pair in pairwise(chain)]
+    equations = [sp.Eq(root.at(zero), 0, evaluate=False) for zero in zeros]
+    return is_proved(sp.Not(sp.And(*order, *equations, evaluate=False)), scope)
+
+
+def _worded(
+    paper: Paper, candidate: Candidate, names: Sequence[str], place: Place
+) -> tuple[list[Shown], list[Solved]]:
+    wording = Wording.of(paper)
+    feasible, for_a_reader = wording.condition(candidate.needs, candidate.meets)
+    quantities = [
+        Solved(name, value, (), candidate.needs, True, place=place, feasible=(feasible,))
+        for name, value in zip(names, candidate.values.values(), strict=True)
+    ]
+    wording = replace(wording, quantities=(*wording.quantities, *quantities))
+    lines = []
+    for quantity, unknown in zip(quantities, candidate.values, strict=True):
+        result = formula(wording.before(quantity).result(Reading(quantity.value))[0])
+        if quantity.value == unknown:
+            result = Formula("any value", r"\text{any value}")
+        subject, name = formula(Symbol(quantity.name)), notation.plain_name(quantity.name)
+        lines.append(Shown(subject=subject, result=result, name=name, place=place))
+    if for_a_reader is not sp.true:
+        result = formula(for_a_reader)
+        lines.append(Shown(subject=_FEASIBLE, result=result, is_condition=True, place=place))
+    return lines, quantities
+
+
+def _why_none(found: Sequence[Candidate], names: Sequence[str], equations: Equations) -> str:
+    if not found:
+        general = ", for parameters in general position" * (len(equations.equalities) > len(names))
+        return f"there is no solution for {_listed(names)} in the declared domain{general}"
+    shown = "; ".join(
+        ", ".join(f"{notation.plain(x)} = {notation.plain(v)}" for x, v in each.values.items())
+        for each in found
+    )
+    return f"no solution can meet the conditions. The equations have only {shown}"
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(map(plain_spelling, names))

@@ -1,0 +1,101 @@
+"""The claims that verify a `solve`: each solution satisfies the equations, and none was lost."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy import Symbol
+from sympy.logic.boolalg import Boolean
+
+from derivata.model.claims import Claim, FormulaClaim, UncheckedClaim
+from derivata.model.implicit import Root
+from derivata.notation.arithmetic import Arithmetic
+from derivata.notation.substitution import Substitution
+from derivata.theory.setting import Setting, is_proved
+from derivata.theory.transcendental_roots import at_most_one_root
+
+if TYPE_CHECKING:
+    from derivata.deriving.solving import Candidate, Equations
+
+_SEVERAL = (
+    "the equation may have several roots. What is proved of this one holds for each of them, "
+    "and generated code gives the least"
+)
+
+
+def claims_about(
+    equations: "Equations", kept: Sequence["Candidate"], setting: Setting
+) -> Iterator[Claim]:
+    """Yield the claims. Each has the end of its id, and no place yet."""
+    for number, candidate in enumerate(kept, 1):
+        put = Substitution(candidate.values, Arithmetic())
+        yield FormulaClaim(
+            id="solves" if len(kept) == 1 else f"solves-{number}",
+            about=("The solution" if len(kept) == 1 else f"Solution {number}")
+            + " satisfies the equations.",
+            statement=_all([put(each) for each in equations.equalities]),
+            scope=setting.scope,
+            conditions=candidate.needs,
+        )
+    yield _completeness(equations, kept, setting)
+    for candidate in kept:
+        for unknown, root in candidate.values.items():
+            if isinstance(root, Root) and root.rank == 0:
+                yield _uniqueness(root, unknown, setting)
+
+
+def _completeness(equations: "Equations", kept: Sequence["Candidate"], setting: Setting) -> Claim:
+    options = list(dict.fromkeys(_described(candidate) for candidate in kept))
+    conclusion = sp.Or(*options, evaluate=False) if len(options) > 1 else options[0]
+    premise = _all([*equations.equalities, *equations.where])
+    statement = sp.Implies(premise, conclusion, evaluate=False)
+    needs = equations.needs
+    general = [sp.Ne(each, 0, evaluate=False) for each in setting.nonzero if each.is_zero is None]
+    general = [need for need in general if not need.has(*equations.unknowns)]
+    if general and not is_proved(statement, setting.scope.assuming(*needs)):
+        needs += tuple(general)
+    is_ranked = any(
+        root.rank for c in kept for value in c.values.values() for root in value.atoms(Root)
+    )
+    return FormulaClaim(
+        id="complete",
+        about="There is no other solution.",
+        statement=statement,
+        scope=setting.scope,
+        conditions=needs,
+        theorems=("Descartes' rule of signs",) * is_ranked,
+    )
+
+
+def _described(candidate: "Candidate") -> Boolean:
+    """That the unknowns have these values. An implicit root is described by its equation."""
+    roots = {value: x for x, value in candidate.values.items() if isinstance(value, Root)}
+    return _all(
+        [
+            sp.Eq(value.at(x).xreplace(roots), 0, evaluate=False)
+            if roots.get(value) == x
+            else sp.Eq(x, value.xreplace(roots), evaluate=False)
+            for x, value in candidate.values.items()
+            if value != x
+        ]
+    )
+
+
+def _uniqueness(root: Root, unknown: Symbol, setting: Setting) -> Claim:
+    about = "The equation has one root at most."
+    statement = at_most_one_root(root.at(unknown), unknown, setting)
+    if statement is None:
+        return UncheckedClaim(id="unique", about=about, reason=_SEVERAL, open=_SEVERAL)
+    scope = setting.inside(unknown)
+    return FormulaClaim(
+        id="unique",
+        about=about,
+        statement=statement,
+        scope=scope,
+        local_assumptions=scope.assumptions[len(setting.scope.assumptions) :],
+        theorems=("Rolle's theorem",),
+    )
+
+
+def _all(parts: Sequence[Boolean]) -> Boolean:
+    return parts[0] if len(parts) == 1 else sp.And(*parts, evaluate=False)

@@ -51,6 +51,8 @@ from derivata.model.patches import patched_methods
 from derivata.model.results import Shown
 from derivata.model.scope import Function, Meaning, Quantity, Scope, Variable
 from derivata.model.steps import DisplayedFormula
+from derivata.notation import declaring
+from derivata.notation.indices import prototype_of
 
 Statement: TypeAlias = str | Boolean
 Meanings = str | Sequence[str]
@@ -137,6 +139,40 @@ class Paper:
             canonical = notation.canonical_name(name)
         self.add(Function(canonical, properties, on and (exact(on[0]), exact(on[1])), meaning))
         return unspecified(canonical)
+
+    def family(self, names: str, over: str, *, sign: str = "real", meaning: Meanings = ()) -> Any:
+        """Declare families, as in `family("q_i w_i", "i in 1..n")`, and return them as functions.
+
+        `sign` is real, nonnegative or positive. Assume any further bound of the members.
+        """
+        with located():
+            ranges = declaring.read_ranges(over, self.scope)
+            variables = [declaring.as_family(v, ranges) for v in _signed(names, sign, meaning)]
+        indices = [Variable(i) for i, _, _ in ranges.values() if i.name not in self.scope.names]
+        for variable in (*indices, *variables):
+            self.add(variable)
+        return _one_or_all([prototype_of(variable).func for variable in variables])
+
+    def random(
+        self,
+        names: str,
+        law: str = "",
+        *,
+        sign: str = "real",
+        independent: bool = False,
+        meaning: Meanings = (),
+    ) -> Any:
+        """Declare random variables with finite moments, or with a law such as `Poisson(m)`."""
+        variables = _signed(names, sign, meaning)
+        with located():
+            known = law and declaring.read_law(law, self.scope)
+        for place, plain in enumerate(variables):
+            variable = declaring.with_law(plain.symbol.name, known) if known else plain
+            variables[place] = replace(
+                variable, random=True, independent=independent, meaning=plain.meaning
+            )
+            self.add(variables[place])
+        return _one_or_all([variable.symbol for variable in variables])
 
     # The argument
 
@@ -427,20 +463,10 @@ class Paper:
         strict: bool = False,
         integer: bool = False,
     ) -> Any:
-        with located():
-            canonical = [notation.canonical_name(name) for name in names.split()]
-        meanings = [meaning] * len(canonical) if isinstance(meaning, str) else list(meaning)
-        if meanings and len(meanings) != len(canonical):
-            raise InputError(f"{len(canonical)} names have {len(meanings)} meanings", caller())
-        lower, upper = (None if end is None else (exact(end), strict) for end in (low, high))
-        variables = [
-            Variable.within(name, lower, upper, integer=integer, meaning=said)
-            for name, said in zip(canonical, meanings or [""] * len(canonical), strict=True)
-        ]
+        variables = _variables(names, meaning, low, high, strict=strict, integer=integer)
         for variable in variables:
             self.add(variable)
-        symbols = tuple(variable.symbol for variable in variables)
-        return symbols[0] if len(symbols) == 1 else symbols
+        return _one_or_all([variable.symbol for variable in variables])
 
     def _name(
         self,
@@ -551,3 +577,34 @@ class Paper:
 
 def _listed(statements: Sequence[Statement]) -> Sequence[Statement]:
     return [statements] if isinstance(statements, str | Basic) else statements
+
+
+def _variables(
+    names: str,
+    meaning: Meanings,
+    low: Expr | None,
+    high: Expr | None = None,
+    *,
+    strict: bool = False,
+    integer: bool = False,
+) -> list[Variable]:
+    with located():
+        canonical = [notation.canonical_name(name) for name in names.split()]
+    meanings = [meaning] * len(canonical) if isinstance(meaning, str) else list(meaning)
+    if meanings and len(meanings) != len(canonical):
+        raise InputError(f"{len(canonical)} names have {len(meanings)} meanings", caller())
+    lower, upper = (None if end is None else (exact(end), strict) for end in (low, high))
+    return [
+        Variable.within(name, lower, upper, integer=integer, meaning=said)
+        for name, said in zip(canonical, meanings or [""] * len(canonical), strict=True)
+    ]
+
+
+def _signed(names: str, sign: str, meaning: Meanings) -> list[Variable]:
+    if sign not in ("real", "nonnegative", "positive"):
+        raise InputError(f"the sign is real, nonnegative or positive, not {sign!r}", caller())
+    return _variables(names, meaning, None if sign == "real" else 0, strict=sign == "positive")
+
+
+def _one_or_all(values: Sequence[Any]) -> Any:
+    return values[0] if len(values) == 1 else tuple(values)

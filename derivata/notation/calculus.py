@@ -77,9 +77,7 @@ def _declared_ranges(evaluator: "Evaluator", node: Node) -> set[tuple[Expr, Expr
     return {
         (names.substituted(low, (), names.replaced), names.substituted(high, (), names.replaced))
         for member in term.atoms(Member)
-        for variable in names.scope.variables.values()
-        if (pattern := indices.family_pattern(variable)) and pattern.template == member.template
-        for argument, (_, low, high) in zip(member.args, variable.indices, strict=False)
+        for argument, low, high in indices.ranges_of(member, names.scope)
         if argument == index
     }
 

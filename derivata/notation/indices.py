@@ -102,10 +102,23 @@ def whole_names(scope: Scope) -> frozenset[str]:
     return frozenset(each.symbol.name for each in variables if each.symbol.is_integer)
 
 
-def family_pattern(variable: Variable) -> Pattern | None:
-    """Return the pattern of a declared family."""
-    letters = frozenset(index.name for index, _, _ in variable.indices)
-    return pattern_of(variable.symbol.name, letters) if letters else None
+def prototype_of(variable: Variable) -> Member:
+    """Return the general member of a declared family: w(i) for w_i."""
+    letters = {index.name: index for index, _, _ in variable.indices}
+    pattern = pattern_of(variable.symbol.name, frozenset(letters))
+    assert pattern is not None
+    return lifted(variable.symbol, [pattern.template], letters.__getitem__)[variable.symbol]
+
+
+def ranges_of(member: Member, scope: Scope) -> list[tuple[Expr, Expr, Expr]]:
+    """Return each index of a member of a declared family, with its first and last value."""
+    for variable in scope.variables.values():
+        general = prototype_of(variable) if variable.indices else None
+        if general is not None and general.template == member.template:
+            pairs = dict(zip(general.args, member.args, strict=True))
+            if all(mine.is_Symbol or mine == theirs for mine, theirs in pairs.items()):
+                return [(pairs[index], low, high) for index, low, high in variable.indices]
+    return []
 
 
 def prototypes(

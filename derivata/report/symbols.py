@@ -54,13 +54,27 @@ def _rows(
     def described(item: Variable | Function) -> tuple[Text, Text]:
         meaning = prose(item.meaning.rstrip("."))
         if isinstance(item, Variable):
-            return _domain(item, typesetter), meaning
+            return joined([*_kinds(item, typesetter), *_ranges(item, typesetter)]), meaning
         return _properties(item, typesetter), meaning
 
     return [
         (joined((Math(row_of(typeset_name(name_of(item)))),) for item in alike), domain, meaning)
         for (domain, meaning), alike in groupby(declared, described)
     ]
+
+
+def _kinds(variable: Variable, typesetter: Typesetter) -> list[Text]:
+    """Its domain, or its distribution."""
+    random = text("independent" if variable.independent else "random")
+    if not variable.law:
+        return [*[random] * variable.random, _domain(variable, typesetter)]
+    parameters = joined((Math(typesetter.inline(each)),) for each in variable.law.parameters)
+    return [random, text(variable.law.name, "(", parameters, ")")]
+
+
+def _ranges(variable: Variable, typesetter: Typesetter) -> list[Text]:
+    shown = ([(Math(typesetter.inline(part)),) for part in each] for each in variable.indices)
+    return [text("for ", index, " from ", low, " to ", high) for index, low, high in shown]
 
 
 def _domain(variable: Variable, typesetter: Typesetter) -> Text:

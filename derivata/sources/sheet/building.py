@@ -28,6 +28,7 @@ from derivata.sources.sheet.declarations import (
 )
 from derivata.sources.sheet.lines import Span, Statement
 from derivata.sources.sheet.models import heading_of, read_model
+from derivata.sources.sheet.qualifiers import Qualifiers, qualifiers_of
 
 # An id may hold a colon, as LaTeX labels do, if the one that ends it has a space after it.
 _CHECK = re.compile(
@@ -141,11 +142,18 @@ class Builder:
             for name, sign in (("positive", sp.Gt), ("negative", sp.Lt)):
                 for end in closed_ends if name in function.properties else ():
                     self.paper.add(Assumption(sign(unspecified(function.name)(end), 0)))
-        for clause in () if functions else clauses_of(body, self.paper.scope):
+        if functions:
+            return
+        qualifiers, body = qualifiers_of(body, self.paper.scope)
+        for index, _, _ in qualifiers.ranges.values():
+            if index.name not in self.paper.scope.names:
+                self._take_name(index.name, body)
+                self.paper.add(Variable(index))
+        for clause in clauses_of(body, self.paper.scope):
             for declaration in declarations_of(clause, self.paper.scope):
-                self._declare(declaration)
+                self._declare(declaration, qualifiers)
 
-    def _declare(self, declaration: Declaration) -> None:
+    def _declare(self, declaration: Declaration, qualifiers: Qualifiers) -> None:
         name, domain = declaration.name, declaration.domain
         earlier = self._domains.get(name)
         self._spans[name] = declaration.span
@@ -173,7 +181,8 @@ class Builder:
         ]
         if domain.excluded is not None:
             bounds.append(sp.Ne(symbol, domain.excluded, evaluate=False))
-        self.paper.add(replace(variable, bounds=tuple(dict.fromkeys((*variable.bounds, *bounds)))))
+        variable = replace(variable, bounds=tuple(dict.fromkeys((*variable.bounds, *bounds))))
+        self.paper.add(qualifiers.applied(variable, declaration.span))
 
     def _narrowed(self, variable: Variable, span: Span) -> Variable:
         """The variable with its earlier bounds, and with its earlier symbol if that is in use."""
@@ -195,7 +204,7 @@ class Builder:
             },
         )
         bounds = (b.func(symbol, b.rhs, evaluate=False) for b in before.bounds + variable.bounds)
-        return Variable(symbol, tuple(bounds), before.meaning)
+        return replace(before, symbol=symbol, bounds=tuple(bounds))
 
     def _symbol(self, name: str) -> Symbol:
         variable = self.paper.scope.names[name]

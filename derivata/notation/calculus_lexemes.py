@@ -67,7 +67,8 @@ def lex(lexer: "Lexer", at: int, frame: "Frame") -> int:
         words = lexer.vocabulary.words(first, last)
         if words[-1].stop != last:
             raise pieces.error("this subscript must name the variable", first)
-        variables = tuple((word.name, 1) for word in words)
+        after, order = _order(pieces, after, frame.stop) if len(words) == 1 else (after, 1)
+        variables = tuple((word.name, order or 1) for word in words)
         return lexer.emit("DERIVATIVE", (text, variables), at, after)
     if text in ("d", r"\partial") or (text[0] == "d" and pieces[at].upright):
         return _slashed(lexer, at, frame) or _close_integral(lexer, at, frame)

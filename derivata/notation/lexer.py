@@ -48,6 +48,7 @@ _UNSUPPORTED = {
     "_": "this subscript stands on no name",
     "'": "a prime can stand only on a name",
     r"\Sexpr": "this value is computed by code in the manuscript, which is never run",
+    **dict.fromkeys((r"\vdots", r"\ddots"), "a matrix of unsaid size cannot be checked"),
     "%": "% is not understood: write a fraction or a decimal",
     "&": "& can stand only in a matrix, in cases, or beside a relation",
     **dict.fromkeys(

@@ -354,4 +354,5 @@ def is_label(pieces: Pieces, start: int, stop: int) -> bool:
         or (in_braces and texts[-1] == "*" and "^" not in texts)
         or (len(texts) == 3 and texts[0] == "(" and texts[2] == ")")
         or bool(pieces.find((",",), start, stop))
+        or (pieces[start].partner == stop - 1 and bool(pieces.find((",",), start + 1, stop - 1)))
     )

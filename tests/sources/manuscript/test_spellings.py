@@ -41,6 +41,16 @@ def value(text, names="a b k s t u v x M"):
         (r"x{\star}/k + u_1{*}", "x^*/k + u_1^*"),
         (r"N*/k + (1 - N*)", "N^*/k + 1 - N^*"),
         (r"a*b", "a b"),
+        (
+            r"2 {\mathcal R}_0 + \frac{\bar a}{\hat b} x^{\bar u}",
+            r"2\mathcal R_0 + x^{\bar u} \bar a/\hat b",
+        ),
+        (r"100,000 + 2{,}000 + \tan^{-1}(1)", r"102000 + \pi/4"),
+        (r"{\partial x^3 \over \partial x} + e^{d \over 2}", "3 x^2 + e^{d/2}"),
+        (r"\partial_x^2 x^3 + \partial^2_{x} x^2", "6 x + 2"),
+        (r"a^+ + \overset{\sim}{b} + \hbox{\tenbf J}", r"a^{+} + \tilde b + \mathbf{J}"),
+        (r"\underset{\text{gain}}{a + b} \eqno(\hbox{\rm S}2)", "a + b"),
+        (r"\underset{x \to 0}{\lim} (a + x)", "a"),
         (r"C_{\venus} + C_♂ + P_\emptyset", "C_{female} + C_{male} + P_{empty}"),
         (r"V_{G \times E} + t_{\frac12}", r"V_{G \cdot E} + t_{1/2}"),
         (r"\bf{G} + {\bf \beta}", r"\mathbf{G} + \boldsymbol{\beta}"),
@@ -105,6 +115,20 @@ def test_signs(chains, typed, sign):
 )
 def test_words_are_no_part_of_a_side(chains, display):
     assert [chain.texts for chain in chains(display)] == [["a", "b"]]
+
+
+@pytest.mark.parametrize(
+    "values", ["1, 2", "0,1,2", r"1, \ldots, n", r"1, 2, \dots", r"0 \ldots n - 1"]
+)
+def test_a_range_gives_its_index_no_value(chains, values):
+    found = chains(rf"a = b, \quad i = {values}, \quad u = 1")
+    assert [chain.relations[0].sign for chain in found] == ["=", r"\in", "="]
+
+
+def test_a_point_is_given_entry_by_entry(chains):
+    found = chains(r"E_1 = (x^*, y^*) = \left( \frac{a}{b}, f(a, b) \right)")
+    assert [chain.texts for chain in found] == [["x^*", r"\frac{a}{b}"], ["y^*", "f(a, b)"]]
+    assert len(chains(r"(x, y) \ne (0, 0)")) == 1
 
 
 def test_a_ratio_keeps_its_colon(chains):

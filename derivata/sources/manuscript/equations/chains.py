@@ -1,15 +1,16 @@
 """Cutting a formula into chains: sides joined by relation signs."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from derivata.errors import Place
 from derivata.notation.spelling import DEFINING, SYNONYMS
 from derivata.sources.manuscript.equations.layout import (
     GAP,
     TEXT,
+    entries_of,
     lines_of,
     nesting,
     trimmed,
@@ -32,7 +33,7 @@ _SIGNS = {
     r"\propto": r"\propto",
     r"\ll": r"\ll",
     r"\gg": r"\gg",
-    r"\to": r"\to",
+    r"\to": r"\to \searrow \nearrow",
     r"\in": r"\in",
     "other": r"\mapsto \leftarrow \subset \subseteq \notin \questeq \lesssim \gtrsim \asymp "
     r"\gtrless \lessgtr \gtreqless \lesseqgtr \rightleftharpoons \prec \succ",
@@ -56,15 +57,18 @@ _WORDS = _in_all_spellings(
         "so": r"\implies \therefore",
         "since": r"\because \impliedby",
         "for all": r"\forall",
+        "for some": r"\exists",
         "and": r"\land",
         "or": r"\lor",
     }
 )
 _CONNECTIVE = re.compile(
     r"\W*(and|or|if|iff|for|where|with|when|whenever|at|as|so|then|since|because|by|from|using|"
-    r"otherwise|i\.e|hence|thus|provided|subject|given|which|while|on|in)\b|\s*[(\[,.;`\"“]|\s*$",
+    r"otherwise|implies|s\.t|i\.e|hence|thus|provided|subject|given|which|while|on|in)\b|\s*[(\[,.;`\"“]|\s*$",
     re.IGNORECASE,
 )
+_DOTS = r"(?:\\[lc]?dots[a-z]?|\.\.\.|…)"
+_RANGE = re.compile(rf"\d+ ?, ?\d+(?: ?, ?\d+)+|\d+(?: ?, ?\d+)* ?,? ?{_DOTS}[^=<>]{{0,20}}")
 _VALUED = re.compile(r"\\(under|over)brace.*\}\s*[_^]\s*\{\s*(=|\\approx|\\to|\\equiv)")
 _OPERATORS = set(_in_all_spellings({"": r"+ - / \cdot \pm \mp"}))
 
@@ -188,7 +192,34 @@ def chains_of(formula: Formula) -> list[Chain]:
                 chain.extend(content)
     for chain in chains:
         chain.sides = [trimmed(side, ",.;:") for side in chain.sides]
-    return chains
+    return [part for chain in chains for part in _components(_as_range(chain, chains[0]))]
+
+
+def _as_range(chain: Chain, first: Chain) -> Chain:
+    """i = 1, ..., n says what an index runs over, and gives it no value."""
+    if len(chain.relations) == 1 and chain.relations[0].sign == "=":
+        values = text_of(chain.sides[1])
+        is_beside = chain is not first or not chain.formula.displayed
+        is_index = is_beside and re.fullmatch("[ijkl]", text_of(chain.sides[0]))
+        if _RANGE.fullmatch(values) or (is_index and re.fullmatch(r"\d, ?\d", values)):
+            chain.relations[0] = Relation(r"\in", chain.relations[0].token)
+    return chain
+
+
+def _components(chain: Chain) -> list[Chain]:
+    """(x, y) = (a, b) is x = a and y = b. A name for the whole point is left out."""
+    tuples = {i: parts for i, side in enumerate(chain.sides) if (parts := entries_of(side))}
+    others = [side for i, side in enumerate(chain.sides) if i not in tuples]
+    sizes = set(map(len, tuples.values()))
+    is_named = all(re.fullmatch(r"[^-+(]{1,25}", text_of(side)) for side in others)
+    signs = {relation.sign for relation in chain.relations}
+    if len(tuples) < 2 or len(sizes) > 1 or not is_named or not signs <= set(EQUALITIES):
+        return [chain]
+    relations = [chain.relations[index - 1] for index in list(tuples)[1:]]
+    return [
+        replace(chain, sides=list(sides), relations=list(relations))
+        for sides in zip(*tuples.values(), strict=True)
+    ]
 
 
 def _row_end(formula: Formula) -> Token:
@@ -253,6 +284,10 @@ def _is_heading(before: Tokens, following: str) -> bool:
 
 def _is_prose(command: Token, content: str, before: Tokens, following: str) -> bool:
     """Words between formulas, as against a name such as \\text{births}."""
+    content = re.sub(r"^\\(rm|it)\b", "", content)
+    is_operand = _has_relation(before) and _awaits_more(_without_marks(before))
+    if is_operand and re.match(r"\s*[(\[]", content):  # = \text{(births)} - \text{(deaths)}
+        return False
     if command.text == r"\intertext" or _CONNECTIVE.match(content):
         return True
     if command.text in TEXT and not following and not trimmed(before, "&"):
@@ -271,6 +306,12 @@ def _separates(token: Token, before: Tokens, stream: Stream) -> bool:
     if token.text != GAP:
         # The commas of "a, b > 0" and of a decimal such as 0,5 stay where they are.
         decimal = before[-2:-1] and before[-2].text.isdigit() and stream.touches(str.isdigit)
+        is_listing = re.search(r"= ?\d[\d, ]*(dots[a-z]?|[.…])? ?,$", text_of(before))
+        if token.text == "," and is_listing:  # i = 1, 2, ..., n
+            rest = list(stream)
+            stream.push(rest)
+            if not _has_relation(list(takewhile(lambda t: t.text not in (",", GAP), rest))):
+                return not trimmed(rest) or trimmed(rest)[0].text in (*TEXT, *_WORDS, "&")
         return _has_relation(before) and not decimal
     rest = list(stream)
     stream.push(rest)

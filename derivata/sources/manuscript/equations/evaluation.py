@@ -68,6 +68,7 @@ def _between(tokens: list[Token], low: str, high: str, formula: str) -> str | No
 
 def _at_point(tokens: list[Token], point: str) -> str | None:
     """A bar with (x^*, y^*) sets x = x^* and y = y^*, unless the formula has them already."""
+    point = re.sub(rf"(?<![\w^])\{{({_NAME})\}}", r"\1", point)
     marked = list(_MARKED.finditer(point))
     if not marked or _MARKED.sub("", point).strip("(), "):
         return None

@@ -4,8 +4,16 @@ import re
 from collections.abc import Iterator
 from itertools import accumulate
 
+from derivata.errors import Place
 from derivata.notation import spelling
-from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, environment, text_of
+from derivata.sources.manuscript.readers.tokens import (
+    Stream,
+    Token,
+    Tokens,
+    environment,
+    text_of,
+    tokenise,
+)
 
 LINE_BREAK = "\\\\"
 GAP = r"\quad"
@@ -13,6 +21,9 @@ TEXT = spelling.TEXTS | {r"\textbf"}
 _INTERTEXT = {r"\intertext", r"\shortintertext"}
 _LINE_ENVIRONMENTS = {name + star for name in spelling.LAYOUTS for star in ("", "*")}
 _SYSTEM_ENVIRONMENTS = {"cases", "dcases", "rcases", "array", "matrix"}
+_BELOW = r"\underset"
+_ACCENTS = dict.fromkeys((".", "˙", r"\cdot", r"\bullet"), r"\dot")
+_ACCENTS |= dict.fromkeys(("-", "¯", "‾", "―"), r"\bar") | dict.fromkeys(("˜", r"\sim"), r"\tilde")
 _STRUCK = {r"\cancel", r"\bcancel", r"\xcancel", r"\cancelto"}
 _OPENING = {"(", "[", "{", r"\{", r"\langle", r"\lbrace", r"\lbrack"}
 _CLOSING = {")", "]", "}", r"\}", r"\rangle", r"\rbrace", r"\rbrack"}
@@ -46,11 +57,31 @@ def trimmed(tokens: Tokens, loose: str = "") -> list[Token]:
     return list(tokens[kept[0] : kept[-1] + 1]) if kept else []
 
 
+def entries_of(side: Tokens) -> list[list[Token]]:
+    """Return the entries of a side that is a point, such as (x, y), and else nothing."""
+    tokens = trimmed([token for token in side if token.text not in spelling.SIZES])
+    outside = [token.text for _, token, depth in with_depths(tokens) if not depth]
+    if not re.fullmatch(r"\(\)(\^(T|\\top|\{\}))?", "".join(outside)) or "dots" in text_of(side):
+        return []
+    entries: list[list[Token]] = [[]]
+    for _, token, depth in with_depths(side):
+        if depth == 1 and token.text == ",":
+            entries.append([])
+        elif depth:
+            entries[-1].append(token)
+        elif token.text == ")":
+            break
+    entries = [trimmed(entry) for entry in entries]
+    if entries[-1] and entries[-1][-1].text in spelling.SIZES:
+        entries[-1] = trimmed(entries[-1][:-1])
+    return entries if len(entries) > 1 and all(entries) else []
+
+
 def lines_of(tokens: Tokens) -> list[list[Token]]:
     """The printed lines, with those of `aligned` and its like. Matrices and cases stay whole."""
     lines: list[list[Token]] = [[]]
     depth = 0
-    for token in _unwrapped(_without_typography(tokens)):
+    for token in _unwrapped(_as_fractions(_without_typography(tokens))):
         if (environment(token) or environment(token, "end")) in _LINE_ENVIRONMENTS:
             continue
         depth += bool(environment(token)) - bool(environment(token, "end"))
@@ -58,7 +89,12 @@ def lines_of(tokens: Tokens) -> list[list[Token]]:
             lines.append([])
         else:
             lines[-1].append(token)
-    return [line for line in _rejoined(lines) if trimmed(line, "&")]
+    return [line for line in _rejoined(lines) if not _is_blank(line)]
+
+
+def _is_blank(line: Tokens) -> bool:
+    """Dots that stand for more lines of the same kind count as nothing."""
+    return all(token.text in (" ", GAP, "&", r"\vdots") for token in line)
 
 
 def _without_typography(tokens: Tokens) -> list[Token]:
@@ -83,16 +119,13 @@ def _without_typography(tokens: Tokens) -> list[Token]:
                 stream.argument()
             stream.push([part._replace(noted=True) for part in stream.argument()])
         elif text in spelling.STACKED:
-            note, base = stream.argument(), stream.argument()
-            if text_of(base) == "=" and re.search("def|Delta|triangle", text_of(note)):
-                base = [token._replace(text=r"\coloneqq")]
-            elif text_of(base) == "=" and text_of(note) in ("!", "?"):
-                base = [token._replace(text=r"\questeq")]
-            elif not re.fullmatch(r"[=<>]|\\[lg]eq?|\\approx|\\equiv", text_of(base)):
-                base = [token, *base]
-            else:
-                base = [part._replace(noted=True) for part in base]
-            stream.push(base)
+            stream.push(_unstacked(token, stream.argument(), stream.argument()))
+        elif text in (r"\xrightarrow", r"\xleftarrow"):
+            stream.optional()
+            stream.argument()
+            kept.append(token._replace(text=r"\to" if "right" in text else r"\leftarrow"))
+        elif text == r"\mathop" and (operator := _operator_in(stream)):
+            stream.push(operator)
         elif text in _INTERTEXT:
             words = [token._replace(text="{"), *stream.argument(), token._replace(text="}")]
             kept += [token._replace(text=r"\intertext"), *words, token._replace(text=LINE_BREAK)]
@@ -111,6 +144,58 @@ def _without_typography(tokens: Tokens) -> list[Token]:
             elif text in (r"\qquad", r"\cr", r"\newline"):
                 token = token._replace(text=GAP if text == r"\qquad" else LINE_BREAK)
             kept.append(token)
+    return kept
+
+
+def _unstacked(command: Token, note: list[Token], base: list[Token]) -> list[Token]:
+    """What a note above or below makes of a sign, an operator, a letter or a term."""
+    said, under = text_of(note), text_of(base)
+
+    def spelled(text: str) -> list[Token]:
+        return [command._replace(text=part.text) for part in tokenise(text, "")]
+
+    if under == "=" and re.search("def|Delta|triangle", said):
+        return spelled(r"\coloneqq")
+    if under == "=" and said in ("!", "?"):
+        return spelled(r"\questeq")
+    if re.search(r"max|min|lim|sup|inf|\\sum|\\prod", under) and len(under) < 30:
+        return spelled(f"{under}{'_' if command.text == _BELOW else '^'}{{{said}}}")
+    if under.isalpha() or under in spelling.GREEK:
+        accent = _ACCENTS.get(said) if command.text != _BELOW else None
+        return spelled(f"{accent}{{{under}}}" if accent else f"{under}^{{({said})}}")
+    is_sign = len(trimmed(base)) == 1
+    return [part._replace(noted=is_sign or said.startswith("=")) for part in base]
+
+
+def _operator_in(stream: Stream) -> list[Token]:
+    """Take the group after \\mathop if it holds more than a word, which is an upright name."""
+    group = stream.argument()
+    if text_of(group).startswith("\\"):
+        return group
+    stream.push([Token("{", Place()), *group, Token("}", Place())])
+    return []
+
+
+def _as_fractions(tokens: list[Token]) -> list[Token]:
+    """Plain TeX's {dN \\over dt} as \\frac{dN}{dt}, in which the notation knows a derivative."""
+    opened: list[int] = []
+    kept: list[Token] = []
+    for token in tokens:
+        if token.text == "{":
+            opened.append(len(kept))
+        elif token.text == "}" and opened:
+            start = opened.pop()
+            inner = kept[start + 1 :]
+            bars = [
+                i for i, part, depth in with_depths(inner) if part.text == r"\over" and not depth
+            ]
+            if len(bars) == 1 and re.match(r"d|\\partial|\\mathrm\{d|\{\\rm d", text_of(inner)):
+                top, bottom = trimmed(inner[: bars[0]]), trimmed(inner[bars[0] + 1 :])
+                left, command = kept[start], kept[start]._replace(text=r"\frac")
+                kept[start:] = [command, left, *top, token, left, *bottom]
+                if start and kept[start - 1].text in ("^", "_", "}", r"\frac", r"\sqrt"):
+                    kept[start:] = [left, *kept[start:], token]  # The group was an argument.
+        kept.append(token)
     return kept
 
 

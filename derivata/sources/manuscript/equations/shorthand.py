@@ -35,11 +35,30 @@ _STIELTJES = re.compile(
 _OPERATOR_WORD = re.compile(
     r"(?<![\\A-Za-z{_^])([Cc]orr?|logit|expit|[Pp]rob|freq|mean|Beta|Poisson)(?=(?:\\left)?\()"
 )
+_RESPELLED = (
+    (r"\\[hm]box\{ ?\\bf ?(\w)\}", r"\\mathbf{\1}"),
+    # Braces that only hold a name together, as in {\mathcal R}(t).
+    (
+        r"((?:^|[-+=(\[/{]|(?<![\\A-Za-z])[A-Za-z\d)\]]|\\left\(|\\cdot|\\times) ?)(?<!\\sqrt\[\w\])"
+        r"\{ ?(\\(?:math(?:cal|bf|bb|scr)|(?:wide)?(?:hat|tilde)|bar|overline|dot)) ?"
+        rf"(?:\{{({_LETTER})\}}|({_LETTER})) ?\}}",
+        r"\1\2{\3\4}",
+    ),
+    (rf"(\\mathbb ?\{{?E\}}?) ?({_LETTER}{_SUBSCRIPT})(?= ?[-+]|$)", r"\1[\2]"),
+    (r"(?<=\d)(?:,|\{,\})(?=000\b)", ""),
+    (r"\\(sin|cos|tan)(h?) ?\^\{-1\}", r"\\arc\1\2 "),
+    (r"\\int ?_\{? ?\\mathbb ?(\{R\}|R) ?\}(?! ?\^)", r"\\int_{-\\infty}^{\\infty}"),
+    (r"\^(\+|-(?![\w\\({]))", r"^{\1}"),
+    (r"\\partial ?\^ ?(\d|\{\d\}) ?_ ?(\w|\\[A-Za-z]+|\{[^{}]*\})", r"\\partial_\2^\1"),
+    (r"\\(mathbf|boldsymbol|bm|vec|underline) ?(\{0\}|0)|\{\\bf 0\}", " 0"),
+)
 
 
 def written_out(side: Tokens, formula: str = "") -> str:
     """Return the text of a side. `formula` is the text of the whole formula that it stands in."""
     text = text_of(_digits_placed(evaluated(side, formula)))
+    for typed, usual in _RESPELLED:
+        text = re.sub(typed, usual, text)
     text = _SPECIES.sub(_species, text)
     text = _MOMENT.sub(lambda m: rf" \mathrm{{mean}}_{{{(m[1] or m[2]).strip()}}}", text).strip()
     text = _LOOSE_STAR.sub(r"\1^*", text)

@@ -96,6 +96,7 @@ class MarkdownReader:
             return latex.composer.unread("directives are nested too deeply here", places[0])
         self._depth += 1
         asides, divs = latex.asides, list[bool]()
+        source = source.replace("\N{NO-BREAK SPACE}", " ")  # Pasted from a page, it indents too.
         nodes = parser().parse(source)
         rules = {n for n, line in enumerate(source.split("\n")) if _TABLE_RULE.fullmatch(line)}
         for before, node in zip([None, *nodes], nodes, strict=False):

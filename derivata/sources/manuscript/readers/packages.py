@@ -16,6 +16,11 @@ CUSTOMARY = r"""
     \def\texorpdfstring#1#2{#1} \def\mathchoice#1#2#3#4{#1}
     \def\pmatrix#1{\begin{pmatrix}#1\end{pmatrix}} \def\cases#1{\begin{cases}#1\end{cases}}
     \def\matrix#1{\begin{matrix}#1\end{matrix}} \def\eqalign#1{\begin{aligned}#1\end{aligned}}
+    \def\eqalignno#1{\begin{aligned}#1\end{aligned}} \let\displaylines\eqalign
+    \def\bye{\end{document}} \def\tenrm{\rm} \let\sevenrm\tenrm \let\fiverm\tenrm \def\tenbf{\bf}
+    \let\sevenbf\tenbf \def\tenit{\it}
+    \def\beq{\begin{equation}} \def\eeq{\end{equation}}
+    \def\bea{\begin{eqnarray}} \def\eea{\end{eqnarray}}
     \def\splitfrac#1#2{#1 #2} \let\splitdfrac\splitfrac
 """
 

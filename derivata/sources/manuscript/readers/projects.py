@@ -66,7 +66,8 @@ def project_in(folder: Path, shown: Path) -> Project:
         lambda file: not re.search(rf"[\s{{/\"']{re.escape(file.name)}", included),
         lambda file: not _BESIDE.search(file.relative_to(folder).as_posix().lower()),
         lambda file: file.suffix.lower() not in _OPAQUE,
-        lambda file: _MAIN.fullmatch(file.stem.lower()),
+        lambda file: _MAIN.fullmatch(file.stem.lower()) or file.stem == folder.resolve().name,
+        lambda file: re.search(r"(?i)abstract|\\title", texts.get(file, "")),
     ):
         best = list(filter(test, best)) or best
     nearest = min(len(file.parts) for file in best)
@@ -84,7 +85,9 @@ def is_main(latex: str) -> bool:
     found = re.search(
         r"^[^%\n]*\\document(?:class|style)\s*(?:\[[^\]]*\])?\s*\{(.*?)\}", latex, re.M
     )
-    return bool(found and found[1] not in ("subfiles", "standalone", "letter"))
+    if not found:
+        return bool(re.search(r"^\\(bye|magnification)\b", latex, re.MULTILINE))  # Plain TeX.
+    return found[1] not in ("subfiles", "standalone", "letter")
 
 
 def latex_books(chapter: Path) -> Iterator[Path]:

@@ -11,7 +11,7 @@ _ROW_NUMBERED = {"align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnar
 _ROW_NUMBERED |= {"xalignat", "subeqnarray", "subnumcases"}
 DISPLAYS = _ROW_NUMBERED | {"equation", "multline", "displaymath", "dmath", "empheq"}
 _TYPED_NUMBER = re.compile(
-    r"(?:^|\\q?quad|\\hfill|\\eqno|\\#|~|\\ |[.,])\s*(?:\\text\{)?\((?:\\text\{)?"
+    r"(?:^|\\q?quad|\\hfill|\\#|~|\\ |[.,])\s*(?:\\text\{)?\((?:\\text\{)?"
     r"((?:[A-Z][ .]?\}? ?)?\d+(?:\.\d+)?[a-z]?)\}?\)\}?[.,]?$"
 )
 
@@ -49,6 +49,8 @@ def rows_of(body: Tokens, kind: str, numbering: Numbering) -> tuple[Row, ...]:
         elif token.text == r"\tag":
             stream.take("*")
             row.number, row.numbered = _tag(text_of(stream.argument()), numbering), True
+        elif token.text in (r"\eqno", r"\leqno") and depth == 0:
+            row.number, row.numbered = _tag(text_of(list(stream)), numbering), True
         else:
             row.tokens.append(token._replace(row=len(rows) - 1) if len(rows) > 1 else token)
     if kind != "inline":
@@ -59,7 +61,7 @@ def rows_of(body: Tokens, kind: str, numbering: Numbering) -> tuple[Row, ...]:
 def _tag(text: str, numbering: Numbering) -> str:
     """The empty string stands for a tag whose print is not known."""
     text = text.replace(r"\theequation", numbering.current() or r"\unknown")
-    text = re.sub(r"\\(text|mathrm)\b|[\s{}()$~]", "", text)
+    text = re.sub(r"\\(text|mathrm|[hm]box|rm)\b|[\s{}()$~]", "", text)
     return "" if "\\" in text else text
 
 

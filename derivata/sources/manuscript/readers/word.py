@@ -165,12 +165,8 @@ class _Reader:
 
 def _as_typed(text: str) -> str:
     """Undo what the way through Word's markup does to a formula."""
-    text = re.sub(
-        r"\\left\(\s*([A-Z]?\.?[\d.]+[a-z]?)\s*\\right\)(?=\s*(\\\\|\\end|$))", r"(\1)", text
-    )
-    text = re.sub(r"\\overset\{(˙|\\cdot|\.)\}", r"\\dot", text)
-    text = re.sub(r"\\overset\{(¯|‾|―|-)\}", r"\\bar", text)
-    text = re.sub(r"\\overset\{(\\sim|˜|~)\}", r"\\tilde", text)
+    text = text.replace(r"\lbrack", "[").replace(r"\rbrack", "]")
+    text = re.sub(r"\\left([(\[])\s*|\s*\\right([)\]])", r"\1\2", text)  # Word stretches them all.
     # Word keeps lines in an array, with & as a mark to align them at.
     lines = re.fullmatch(
         r"\s*\\begin\{(matrix|array)\}(?:\{[lcr]+\})?(.*)\\end\{\1\}\s*", text, re.S

@@ -109,6 +109,8 @@ def _leibniz(
     sign, is_fraction = pieces[top[0]].text, top[0] > at
     if sign not in ("d", r"\partial") or pieces[bottom[0]].text != sign:
         return 0
+    if pieces[bottom[0] + 1].text == "_" and sign != "d":
+        return 0  # A quotient of two derivatives, each with its variable as a subscript.
     word = pieces.joined(bottom[0], pieces.run_end(*bottom))
     if len(word) > 1 and greek(word) in vocabulary.bases:
         return 0

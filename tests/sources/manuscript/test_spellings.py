@@ -41,6 +41,9 @@ def value(text, names="a b k s t u v x M"):
         (r"x{\star}/k + u_1{*}", "x^*/k + u_1^*"),
         (r"N*/k + (1 - N*)", "N^*/k + 1 - N^*"),
         (r"a*b", "a b"),
+        (r"1.2\overline{6} + 0.\overline{09}", "19/15 + 1/11"),
+        (r"a + \underbrace{-b + u}_{\text{loss}}", "a - b + u"),
+        (r"\frac{\partial_x (x^2 u)}{\partial_u (x^2 u)}", "2u/x"),
         (
             r"2 {\mathcal R}_0 + \frac{\bar a}{\hat b} x^{\bar u}",
             r"2\mathcal R_0 + x^{\bar u} \bar a/\hat b",

@@ -124,6 +124,14 @@ def _without_typography(tokens: Tokens) -> list[Token]:
             stream.optional()
             stream.argument()
             kept.append(token._replace(text=r"\to" if "right" in text else r"\leftarrow"))
+        elif text in (r"\underbrace", r"\overbrace") and text_of(kept[-3:]).endswith("+"):
+            # After a plus, what the brace holds may be bracketed, whatever its signs.
+            opening, closing = (token._replace(text=part) for part in ("{", "}"))
+            body = stream.argument()
+            if text_of(body).startswith("-"):
+                body = [token._replace(text="("), *body, token._replace(text=")")]
+            kept.append(token)
+            stream.push([opening, *body, closing])
         elif text == r"\mathop" and (operator := _operator_in(stream)):
             stream.push(operator)
         elif text in _INTERTEXT:

@@ -19,6 +19,7 @@ _MOMENT = re.compile(
     rf"(?:\\left)?\\langle ?({_FACTORS})(?:\\right)?\\rangle"
     rf"|\\(?:overline|bar) ?\{{ ?(?=[^}}]*{_POWER}|[^}}]*\}}{_POWER} ?\}})({_FACTORS})\}}"
 )
+_RECURRING = re.compile(r"(?<![\d.])(\d{1,9}\.(\d{0,9}))\\(?:overline|bar)\{(\d{1,9})\}")
 _DENSITY = re.compile(r"(?:\\left)?\[([^][|]+(?:\||\\mid)[^][|]+?)(?:\\right)?\]")
 _LOOSE_STAR = re.compile(
     rf"(?<![\^\\])({_LETTER}{_SUBSCRIPT})(?:\*(?= ?(?:[/+)}},]|- |\\right|$))"
@@ -39,7 +40,8 @@ _RESPELLED = (
     (r"\\[hm]box\{ ?\\bf ?(\w)\}", r"\\mathbf{\1}"),
     # Braces that only hold a name together, as in {\mathcal R}(t).
     (
-        r"((?:^|[-+=(\[/{]|(?<![\\A-Za-z])[A-Za-z\d)\]]|\\left\(|\\cdot|\\times) ?)(?<!\\sqrt\[\w\])"
+        r"((?:^|[-+=(\[/{]|(?<![\\A-Za-z])[A-Za-z\d)\]]|\\left\(|\\cdot|\\times) ?)"
+        r"(?<!\\sqrt\[\w\])"
         r"\{ ?(\\(?:math(?:cal|bf|bb|scr)|(?:wide)?(?:hat|tilde)|bar|overline|dot)) ?"
         rf"(?:\{{({_LETTER})\}}|({_LETTER})) ?\}}",
         r"\1\2{\3\4}",
@@ -48,6 +50,8 @@ _RESPELLED = (
     (r"(?<=\d)(?:,|\{,\})(?=000\b)", ""),
     (r"\\(sin|cos|tan)(h?) ?\^\{-1\}", r"\\arc\1\2 "),
     (r"\\int ?_\{? ?\\mathbb ?(\{R\}|R) ?\}(?! ?\^)", r"\\int_{-\\infty}^{\\infty}"),
+    (r"\\Gamma(?=(?:\\left)?\([^(),]*,)", r"\\mathrm{uppergamma}"),
+    (rf"(\\int.*d) ?\((\\[dD]elta ?{_LETTER})\)", r"\1\2"),
     (r"\^(\+|-(?![\w\\({]))", r"^{\1}"),
     (r"\\partial ?\^ ?(\d|\{\d\}) ?_ ?(\w|\\[A-Za-z]+|\{[^{}]*\})", r"\\partial_\2^\1"),
     (r"\\(mathbf|boldsymbol|bm|vec|underline) ?(\{0\}|0)|\{\\bf 0\}", " 0"),
@@ -59,6 +63,7 @@ def written_out(side: Tokens, formula: str = "") -> str:
     text = text_of(_digits_placed(evaluated(side, formula)))
     for typed, usual in _RESPELLED:
         text = re.sub(typed, usual, text)
+    text = _RECURRING.sub(_recurring, text)
     text = _SPECIES.sub(_species, text)
     text = _MOMENT.sub(lambda m: rf" \mathrm{{mean}}_{{{(m[1] or m[2]).strip()}}}", text).strip()
     text = _LOOSE_STAR.sub(r"\1^*", text)
@@ -69,6 +74,12 @@ def written_out(side: Tokens, formula: str = "") -> str:
     if density := _DENSITY.fullmatch(text):  # The Bayesians' [y | x].
         return f"P({density[1]})"
     return text
+
+
+def _recurring(match: re.Match[str]) -> str:
+    """The decimal 1.2666..., whose 6 has a bar."""
+    scale = "9" * len(match[3]) + "0" * len(match[2])
+    return rf"({match[1].rstrip('.')} + \frac{{{int(match[3])}}}{{{scale}}})"
 
 
 def _species(match: re.Match[str]) -> str:

@@ -9,6 +9,7 @@ import sympy as sp
 
 from derivata import notation, storage
 from derivata.checking import evidence
+from derivata.checking.existence import with_names
 from derivata.checking.pool import judge_all
 from derivata.errors import InputError
 from derivata.model.claims import Claim, FormulaClaim
@@ -64,6 +65,8 @@ def _placed(result: Result, claim: Claim, mend: FormulaClaim | None) -> Result:
         recorded = bool(claim.open) and result.verdict is Verdict.UNDECIDED
         unconfirmed = bool(step and not step.annotated and result.verdict is Verdict.UNDECIDED)
         accepted = recorded or unconfirmed or result.verdict in _PASSING
+    if isinstance(claim, FormulaClaim):
+        result = replace(result, conditions=with_names(result.conditions, claim.scope))
     if mend and isinstance(claim, FormulaClaim) and result.verdict is Verdict.REFUTED:
         result = replace(result, corrections=(_stated_correction(claim, mend),))
     return replace(

@@ -8,7 +8,7 @@ from sympy import Basic, Expr, Symbol
 
 from derivata.model.implicit import Implicit
 from derivata.model.items import Solved
-from derivata.model.scope import Quantity
+from derivata.model.scope import Meaning, Quantity, Variable
 from derivata.theory.factoring import coefficients, factored, factors_of, kernels_of
 
 BEAM = 3
@@ -16,6 +16,7 @@ MOST_NAMES = 10
 LARGEST = 400  # Leaves of an expression that is still worth rewriting.
 _WEIGHT_OF_A_SOLUTION = 3  # A reader prefers R_0 > 1 to I* > 0.
 _WEIGHT_OF_A_ROOT = 100
+_SAVING = 0.9  # A name that shortens a formula by less than this only obscures it.
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,13 @@ class _Attempt:
 
 
 class Names:
-    """The names that a result may use, and those among them that it is asked to use."""
+    """The names that a result may use, and what it is asked to be in terms of."""
 
-    def __init__(self, quantities: Sequence[Quantity], wanted: Sequence[Quantity] = ()) -> None:
+    def __init__(self, quantities: Sequence[Quantity], asked: Sequence[Meaning] = ()) -> None:
+        wanted = [each for each in asked if isinstance(each, Quantity)]
         others = [each for each in quantities if each not in wanted and is_number(each)]
+        others = [each for each in others if not wanted or isinstance(each.value, Implicit)]
+        self.subjects = [each.symbol for each in asked if isinstance(each, Variable)]
         self.values: dict[Symbol, Expr] = {}
         self._weights: dict[Symbol, int] = {}
         for quantity in [*wanted, *others[-MOST_NAMES:]]:
@@ -60,13 +64,18 @@ class Names:
         attempts = [plain]
 
         def cost(attempt: _Attempt) -> tuple[int, float]:
-            missing = sum(not attempt.value.has(name) for name in self.wanted)
+            missing = sum(not attempt.value.has(name) for name in (*self.wanted, *self.subjects))
             return missing, self.size(attempt.value)
 
         # A name for a root comes first, since other names may hold that root.
         order = sorted(self.values, key=lambda name: not isinstance(self.values[name], Implicit))
         for name in order:
-            more = [new for old in attempts for new in self._using(name, old, shape)]
+            more = [
+                new
+                for old in attempts
+                for new in self._using(name, old, shape)
+                if name in self.wanted or self.size(new.value) <= _SAVING * self.size(old.value)
+            ]
             distinct: dict[Expr, _Attempt] = {}
             for attempt in attempts + more:
                 distinct.setdefault(attempt.value, attempt)
@@ -80,7 +89,7 @@ class Names:
         equation, hidden = attempt.equations[name], sp.Dummy()
         if sp.count_ops(attempt.value) + sp.count_ops(equation) > LARGEST:
             return
-        for part in sp.ordered(kernels_of(equation) - self.values.keys()):
+        for part in sp.ordered(kernels_of(equation) - {*self.values, *self.subjects}):
             terms = coefficients(_put(equation, part, hidden), hidden)
             if len(terms) != 2 or _put(attempt.value, part, hidden) == attempt.value:
                 continue

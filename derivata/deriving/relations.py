@@ -1,9 +1,7 @@
 """A condition as an ecologist would write it: R_0 > 1, or the gains set against the losses."""
 
-from collections.abc import Sequence
-
 import sympy as sp
-from sympy import Expr, Symbol
+from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from derivata.checking.logic import (
@@ -24,21 +22,19 @@ from derivata.model.definedness import conditions_of
 from derivata.theory.factoring import coefficients, factors_of
 
 
-def worded_condition(
-    logic: Logic, domain: Domain, names: Names, subjects: Sequence[Symbol] = ()
-) -> Boolean:
-    """Return a provably equivalent relation. Each of `subjects` stands alone where it can."""
+def worded_condition(logic: Logic, domain: Domain, names: Names) -> Boolean:
+    """Return a provably equivalent relation. What it is to be in terms of stands alone where it can."""
     if logic in (TRUE, FALSE):
         return sp.true if logic == TRUE else sp.false
     if isinstance(logic, Atom):
-        return _Wording(domain, names, subjects).relation(logic)
-    parts = [worded_condition(part, domain, names, subjects) for part in logic.parts]
+        return _Wording(domain, names).relation(logic)
+    parts = [worded_condition(part, domain, names) for part in logic.parts]
     return (sp.And if isinstance(logic, All) else sp.Or)(*parts, evaluate=False)
 
 
 class _Wording:
-    def __init__(self, domain: Domain, names: Names, subjects: Sequence[Symbol]) -> None:
-        self.domain, self.names, self.subjects = domain, names, subjects
+    def __init__(self, domain: Domain, names: Names) -> None:
+        self.domain, self.names = domain, names
 
     def relation(self, atom: Atom) -> Boolean:
         given = to_sympy(atom)
@@ -68,13 +64,15 @@ class _Wording:
         symbols = atom.value.free_symbols
         named = [name for name in self.names.values if name in symbols]
         options = [self.split(atom)]
-        for subject in [*self.subjects, *named, *(symbols if len(symbols) == 1 else ())]:
+        for subject in [*self.names.subjects, *named, *(symbols if len(symbols) == 1 else ())]:
             terms = coefficients(atom.value, subject)
             if len(terms) == 2 and (slope := self.domain.sign(self.names.expanded(terms[0]))):
                 right = turned(short_form(-terms[1] / terms[0], self.names), self.sign)
                 signs = product_signs(atom.signs, frozenset({slope}))
                 alone = sp.Rel(subject, right, RELATION_OF_SIGNS[signs], evaluate=False)
-                if subject in (*self.subjects, *self.names.wanted):
+                if right in self.domain.scope.variables and subject in named:
+                    alone = alone.reversed  # A parameter is set against its threshold.
+                if subject in (*self.names.subjects, *self.names.wanted):
                     return alone
                 options.insert(0, alone)
         return min(options, key=self.names.size)

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from derivata import notation
 from derivata.checking.clock import abandoned_after
 from derivata.checking.evidence import formula
+from derivata.checking.existence import with_names
 from derivata.checking.inline import closed_form
 from derivata.checking.logic import TRUE, Unsupported, all_of, conjuncts, from_sympy, to_sympy
 from derivata.deriving.conditions import simplest
@@ -68,6 +69,8 @@ class Wording:
     def result(self, reading: Reading, *, termwise: bool = False) -> tuple[Basic, list[Boolean]]:
         """Return the value or condition in its short form, and what it needs to be defined."""
         value = reading.value
+        if isinstance(value, Root):
+            return value, []  # Its words say that it is a root, where there is one.
         needs = list(dict.fromkeys([*reading.conditions, *conditions_of(value)]))
         domain = Domain(self.scope, sp.Tuple(value, *needs).free_symbols | self._symbols())
         with abandoned_after(SECONDS):
@@ -85,7 +88,7 @@ class Wording:
         worded = []
         for need in needs:
             for part in conjuncts(simplest(need, domain)):
-                worded.append(worded_condition(part, domain, self._names(), self._subjects()))
+                worded.append(worded_condition(part, domain, self._names()))
             domain = domain.assuming(need)
         return worded
 
@@ -117,7 +120,7 @@ class Wording:
             return sp.ImmutableMatrix(*value.shape, entries)
         if is_condition(value):
             logic = simplest(value, domain)
-            return worded_condition(logic, domain, self._names(), self._subjects())
+            return worded_condition(logic, domain, self._names())
         if isinstance(value, sp.Piecewise):
             return self._cases(value, domain)
         if not isinstance(value, Expr):
@@ -151,14 +154,22 @@ class Wording:
         return value if closed is None else closed
 
     def _names(self) -> Names:
-        wanted = [each for each in self.wanted if isinstance(each, Quantity)]
-        return Names(self.quantities, wanted)
-
-    def _subjects(self) -> list[Symbol]:
-        return [each.symbol for each in self.wanted if isinstance(each, Variable)]
+        return Names(self.quantities, self.wanted)
 
     def _symbols(self) -> set[Symbol]:
         return set().union(*(value.free_symbols for value in self._names().values.values()))
+
+
+def chained(value: Basic) -> Formula:
+    """Return a result for a reader, with two bounds on one side as a < x < b."""
+    bounds = value.args if isinstance(value, sp.And) and len(value.args) == 2 else ()
+    rising = [b.reversed if isinstance(b, sp.Gt | sp.Ge) else b for b in bounds]
+    for first, second in (rising, rising[::-1]) if rising else ():
+        if all(isinstance(b, sp.Lt | sp.Le) for b in rising) and first.rhs == second.lhs:
+            left, middle, right = formula(first), formula(second.lhs), formula(second)
+            text = left.text + right.text.removeprefix(middle.text)
+            return Formula(text, left.latex + right.latex.removeprefix(middle.latex))
+    return formula(value)
 
 
 def meaning_to_use(name: str, scope: Scope) -> Meaning:
@@ -190,17 +201,18 @@ def show(
         asked = [(formula(Symbol(head)), Reading(right)) for head, right in sides]
     elif isinstance(meaning, Quantity) and meaning in wording.quantities:
         wording = wording.before(meaning)
-    elif is_condition(reading.value) or all(token.kind != "other" for token in tokens):
+    elif all(token.kind != "other" for token in tokens):
         wording = wording.without(mentioned)  # Or it might be shown to equal itself.
     lines = []
+    termwise = isinstance(meaning, Model) or (text or "").startswith("series")
     for label, each in asked:
-        value, needs = wording.result(each, termwise=(text or "").startswith("series"))
+        value, needs = wording.result(each, termwise=termwise)
         lines.append(
             Shown(
                 subject=label,
-                result=formula(value),
+                result=chained(value),
                 is_condition=is_condition(value),
-                conditions=tuple(map(formula, needs)),
+                conditions=with_names(list(map(formula, needs)), scope),
                 name=notation.plain_name(mentioned[0]) if meaning in paper.items else "",
                 about="" if lines else about,
                 place=place,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import pairwise
 
 import sympy as sp
@@ -10,13 +11,14 @@ from sympy.logic.boolalg import Boolean
 
 from derivata import notation
 from derivata.checking.evidence import formula
+from derivata.checking.existence import with_names
 from derivata.deriving.domain import Domain
-from derivata.deriving.showing import Wording
+from derivata.deriving.showing import Wording, chained
 from derivata.deriving.verification import claims_about
 from derivata.errors import InputError, Place
 from derivata.intake import ordered_arguments
 from derivata.model.definedness import conditions_of
-from derivata.model.implicit import Root
+from derivata.model.implicit import Root, RootCount
 from derivata.model.items import Export, Solved
 from derivata.model.results import Formula, Shown
 from derivata.model.scope import Reading, Scope, Variable
@@ -26,6 +28,7 @@ from derivata.notation.substitution import Substitution
 from derivata.paper import Paper
 from derivata.theory.elimination import Solution, solutions
 from derivata.theory.setting import Setting, is_proved
+from derivata.theory.transcendental_roots import existence_of_only_root
 
 _FEASIBLE = Formula("feasible", r"\text{feasible}")
 
@@ -76,9 +79,9 @@ def solve(
         raise InputError(f"the equations do not determine all of {_listed(names)}")
     paper_lines = []
     for number, candidate in enumerate(kept, 1):
-        lead = f"Solution {number} of {len(kept)}" if len(kept) > 1 else about
-        lines, quantities = _worded(paper, candidate, names, place)
-        lines[0] = replace(lines[0], about=lead or "The solution")
+        lead = f"Solution {number} of {len(kept)}:" if len(kept) > 1 else about
+        lines, quantities = _worded(paper, candidate, names, setting, place)
+        lines[0] = replace(lines[0], about=lead or "The solution:")
         for quantity in quantities if is_named else ():
             paper.add(quantity)
             arguments = ordered_arguments(quantity.value, (), scope)
@@ -89,7 +92,7 @@ def solve(
             paper.add(line if is_named else replace(line, name=""))
         paper_lines.append(lines)
     stem = notation.plain_name(names[0])
-    for claim in claims_about(equations, kept, setting):
+    for claim in claims_about(equations, kept, replace(setting, scope=paper.scope)):
         paper.add(replace(claim, id=paper.unused_id(f"{stem}-{claim.id}"), place=place))
     return paper_lines
 
@@ -215,9 +218,11 @@ def _may_be_feasible(candidate: Candidate, scope: Scope) -> bool:
         return True
     if any(_never_exists(root, scope) for root in sp.Tuple(*candidate.values.values()).atoms(Root)):
         return False
-    if any(domain.proves(sp.Not(need)) for need in candidate.needs if not conditions_of(need)):
-        return False
-    return not is_proved(sp.Not(candidate.meets), scope.assuming(*candidate.needs))
+    for relation in (*candidate.needs, candidate.meets):  # Each is defined by those before it.
+        if not relation.has(RootCount) and domain.proves(sp.Not(relation)):
+            return False
+        domain = domain.assuming(relation)
+    return True
 
 
 def _never_exists(root: Root, scope: Scope) -> bool:
@@ -229,12 +234,28 @@ def _never_exists(root: Root, scope: Scope) -> bool:
 
 
 def _worded(
-    paper: Paper, candidate: Candidate, names: Sequence[str], place: Place
+    paper: Paper, candidate: Candidate, names: Sequence[str], setting: Setting, place: Place
 ) -> tuple[list[Shown], list[Solved]]:
     wording = Wording.of(paper)
-    feasible, for_a_reader = wording.condition(candidate.needs, candidate.meets)
+    needs, sure = list(candidate.needs), set()
+    for unknown, root in candidate.values.items():
+        if isinstance(root, Root) and not root.coefficients:
+            exists = existence_of_only_root(root.at(unknown), unknown, setting)
+            if exists is not None:
+                needs = [exists if need in root.existence() else need for need in needs]
+                sure |= {root} if is_proved(exists, setting.scope) else set()
+    feasible, for_a_reader = wording.condition(needs, candidate.meets)
     quantities = [
-        Solved(name, value, (), candidate.needs, True, place=place, feasible=(feasible,))
+        Solved(
+            name,
+            value,
+            (),
+            candidate.needs,
+            True,
+            place=place,
+            feasible=(feasible,),
+            always_exists=value in sure,
+        )
         for name, value in zip(names, candidate.values.values(), strict=True)
     ]
     wording = replace(wording, quantities=(*wording.quantities, *quantities))
@@ -246,7 +267,8 @@ def _worded(
         subject, name = formula(Symbol(quantity.name)), notation.plain_name(quantity.name)
         lines.append(Shown(subject=subject, result=result, name=name, place=place))
     if for_a_reader is not sp.true:
-        result = formula(for_a_reader)
+        declared = reduce(Scope.declaring, quantities, paper.scope)
+        (result,) = with_names([chained(for_a_reader)], declared)
         lines.append(Shown(subject=_FEASIBLE, result=result, is_condition=True, place=place))
     return lines, quantities
 

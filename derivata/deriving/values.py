@@ -1,6 +1,7 @@
 """A value as an ecologist would write it: factored, its factors positive, in the known names."""
 
 from collections.abc import Callable
+from itertools import combinations
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -77,6 +78,7 @@ def _sum(value: Expr, sign: Callable[[Expr], int]) -> Expr:
 
 
 def _product(constant: Expr, factors: list[tuple[Expr, int]], sign: Callable[[Expr], int]) -> Expr:
+    factors = _with_squares(factors)
     signs = [sign(base) if base.is_Add else 1 for base, _ in factors]
     flips = [each < 0 for each in signs]
     constant *= (-1) ** sum(abs(power) for (_, power), f in zip(factors, flips, strict=True) if f)
@@ -94,6 +96,17 @@ def _product(constant: Expr, factors: list[tuple[Expr, int]], sign: Callable[[Ex
     if radicands:
         parts.append(sp.Pow(turned(sp.Mul(*radicands), sign), sp.S.Half, evaluate=False))
     return sp.Mul(*([constant] if constant != 1 else []), *parts, evaluate=False)
+
+
+def _with_squares(factors: list[tuple[Expr, int]]) -> list[tuple[Expr, int]]:
+    """(a - b)(a + b) reads better as a^2 - b^2."""
+    for first, second in combinations(factors, 2):
+        if first[1] == second[1] and all(b.is_Add and len(b.args) == 2 for b, _ in (first, second)):
+            product = sp.expand_mul(first[0] * second[0])
+            if len(product.args) == 2 and product.is_Add:
+                others = [factor for factor in factors if factor not in (first, second)]
+                return _with_squares([*others, (product, first[1])])
+    return factors
 
 
 def _inside(kernel: Expr, sign: Callable[[Expr], int]) -> Expr:

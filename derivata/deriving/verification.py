@@ -17,6 +17,7 @@ from derivata.theory.transcendental_roots import at_most_one_root
 if TYPE_CHECKING:
     from derivata.deriving.solving import Candidate, Equations
 
+_SCANNED = "no proof was found, though a scan at sample parameters shows no other root"
 _SEVERAL = (
     "the equation may have several roots. What is proved of this one holds for each of them, "
     "and generated code gives the least"
@@ -27,15 +28,18 @@ def claims_about(
     equations: "Equations", kept: Sequence["Candidate"], setting: Setting
 ) -> Iterator[Claim]:
     """Yield the claims. Each has the end of its id, and no place yet."""
-    for number, candidate in enumerate(kept, 1):
-        put = Substitution(candidate.values, Arithmetic())
+    # Solutions that exist under different conditions cannot share a claim.
+    groups = [[each] for each in kept] if any(each.needs for each in kept) else [kept]
+    for number, group in enumerate(groups, 1):
+        puts = (Substitution(candidate.values, Arithmetic()) for candidate in group)
+        which = "The solution" if len(kept) == 1 else "Each solution"
         yield FormulaClaim(
-            id="solves" if len(kept) == 1 else f"solves-{number}",
-            about=("The solution" if len(kept) == 1 else f"Solution {number}")
-            + " satisfies the equations.",
-            statement=_all([put(each) for each in equations.equalities]),
+            id="solves" if len(groups) == 1 else f"solves-{number}",
+            about=f"{which if len(groups) == 1 else f'Solution {number}'} satisfies the equations.",
+            statement=_all([put(each) for put in puts for each in equations.equalities]),
             scope=setting.scope,
-            conditions=candidate.needs,
+            conditions=group[0].needs,
+            in_words=True,
         )
     yield _completeness(equations, kept, setting)
     for candidate in kept:
@@ -52,17 +56,26 @@ def _completeness(equations: "Equations", kept: Sequence["Candidate"], setting: 
     needs = equations.needs
     general = [sp.Ne(each, 0, evaluate=False) for each in setting.nonzero if each.is_zero is None]
     general = [need for need in general if not need.has(*equations.unknowns)]
-    if general and not is_proved(statement, setting.scope.assuming(*needs)):
+    is_algebraic = not any(
+        part.has(*equations.unknowns)
+        for part in sp.Tuple(*equations.equalities).atoms(sp.Function, sp.Pow)
+        if not (part.is_Pow and part.exp.is_Rational)
+    )
+    about = "There is no other solution" + " that meets the conditions" * bool(equations.where)
+    if (general or not is_algebraic) and not is_proved(statement, setting.scope.assuming(*needs)):
         needs += tuple(general)
+        if not (is_algebraic or is_proved(statement, setting.scope.assuming(*needs))):
+            return UncheckedClaim(id="complete", about=about, reason=_SCANNED, open=_SCANNED)
     is_ranked = any(
         root.rank for c in kept for value in c.values.values() for root in value.atoms(Root)
     )
     return FormulaClaim(
         id="complete",
-        about="There is no other solution.",
+        about=about,
         statement=statement,
         scope=setting.scope,
         conditions=needs,
+        in_words=True,
         theorems=("Descartes' rule of signs",) * is_ranked,
     )
 

@@ -75,6 +75,7 @@ class FormulaClaim(Claim):
     local_assumptions: tuple[Boolean, ...] = ()  # Those of `scope` that belong to this claim alone.
     local_texts: Mapping[Boolean, str] = field(default_factory=dict)  # Those that came as text.
     theorems: tuple[str, ...] = ()
+    in_words: bool = False  # `about` says it all, so a report leaves the formula out.
     corrects: str | None = None  # The id of the faulty claim that this one mends.
     remarks: tuple[str, ...] = ()  # How the text was read, where that was not plain.
     # Why a counterexample might not be a fault. It turns `refuted` into `undecided`, unless a

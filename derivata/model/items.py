@@ -93,6 +93,7 @@ class Solved(Quantity):
     """A name that `solve` has given. It is `feasible` where it meets what was asked of it."""
 
     feasible: tuple[Boolean, ...] = ()
+    always_exists: bool = False  # Proved of an implicit root, on the domain of that statement.
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from derivata.model.definedness import BINDERS
 from derivata.model.enclosures import approximate
 from derivata.model.families import Member
 from derivata.model.functions import Unspecified
-from derivata.model.implicit import Implicit, Root
+from derivata.model.implicit import Implicit, Root, RootCount, sign_changes
 from derivata.model.operators import BigO, Operator, Rounded
 from derivata.notation.operator_writing import decimal
 
@@ -86,6 +86,9 @@ class Writer(ABC):
         return self.bracket(", ".join(self.write(value) for value in values))
 
     def statement(self, value: Boolean) -> str:
+        if isinstance(value, sp.Ge) and isinstance(value.lhs, RootCount) and value.rhs.is_Integer:
+            enough = "there is a root" if value.rhs == 1 else f"there are {value.rhs} or more roots"
+            return self.implicit(value.lhs, enough)
         if value.is_Relational:
             sign = "~" if isinstance(value.rhs, Rounded) else value.rel_op
             return f"{self.write(value.lhs)} {self.relations[sign]} {self.write(value.rhs)}"
@@ -155,19 +158,31 @@ class Writer(ABC):
             name += "'" * orders[0] if few else f"^{{({','.join(map(str, orders))})}}"
         return name + self.arguments(call.args)
 
-    def implicit(self, value: Implicit) -> str:
+    def implicit(self, value: Implicit, which: str = "the number of roots") -> str:
         """Return words for a root that has no closed form, or for the number of such roots."""
         taken = {symbol.name for symbol in value.free_symbols}
         letter = next((each for each in "zwuvs" if each not in taken), r"\zeta")
         unknown = sp.Symbol(letter, real=True)
-        which = "the number of roots"
         if isinstance(value, Root):
             words = {0: "the root", 1: "the least root", -1: "the greatest root"}
             end = "least" if value.rank > 0 else "greatest"
-            which = words.get(value.rank, f"root {abs(value.rank)} from the {end}")
-        equation = f"{self.write(value.at(unknown))} = 0"
+            is_single = (
+                value.low == 0 and sign_changes(list(value.coefficients)) == abs(value.rank) == 1
+            )
+            which = words.get(
+                value.rank * (not is_single), f"root {abs(value.rank)} from the {end}"
+            )
+        equation = f"{self._in_powers(value, unknown)} = 0"
         within = self.arguments((value.low, value.high))
         return self.connectives["implicit"].format(which, letter, within, equation)
+
+    def _in_powers(self, value: Implicit, unknown: Expr) -> str:
+        """A polynomial from its highest power down, with that term positive."""
+        terms = [c * unknown**n for n, c in enumerate(reversed(value.coefficients)) if c != 0][::-1]
+        if not terms:
+            return self.write(value.at(unknown))
+        texts = [self.write(-term if _is_negative(terms[0]) else term) for term in terms]
+        return texts[0] + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in texts[1:])
 
     def root_of(self, root: sp.CRootOf) -> str:
         polynomial = self.write(root.poly.as_expr(sp.Symbol("z")))

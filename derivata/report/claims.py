@@ -60,7 +60,7 @@ def claim_blocks(
 
 def _in_words(claim: FormulaClaim, typesetter: Typesetter) -> Text | None:
     """What to say of a statement that SymPy has already reduced to something like 0 = 0."""
-    if claim.about and claim.printed is None and claim.statement is sp.true:
+    if claim.in_words or (claim.about and claim.printed is None and claim.statement is sp.true):
         return ()
     if not (claim.about and has_equal_sides(claim)) or typesetter.knows(claim.subject):
         return None

@@ -247,7 +247,7 @@ class _Derivation:
 
     def parting(self, claim: FormulaClaim, previous: Item | None) -> list[Block]:
         """Words that keep a claim with none of its own from passing for one more definition."""
-        if not isinstance(previous, Quantity | System) or self.is_repeated(previous, claim):
+        if not isinstance(previous, Quantity | System | Shown) or self.is_repeated(previous, claim):
             return []
         is_quoted = claim.subject is not None and claim.printed is not None
         return [Paragraph(text("As printed:" if is_quoted else "It is claimed that"), leads=True)]

@@ -183,7 +183,8 @@ def change_variables(
             speeds = zip(states, map(sp.Add.make_args, field), strict=True)
             terms = [formula.diff(old) * term for old, speed in speeds for term in speed]
         rate = sp.Add(*(factored(term.xreplace(inverses[0]) / scale) for term in terms))
-        changed[name] = min(rate, factored(rate), key=sp.count_ops)
+        whole = factored(rate)  # The terms keep their meanings, unless much cancels.
+        changed[name] = whole if 3 * sp.count_ops(whole) < 2 * sp.count_ops(rate) else rate
     return changed
 
 

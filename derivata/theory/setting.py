@@ -12,6 +12,8 @@ from sympy.logic.boolalg import Boolean
 from derivata.checking.clock import abandoned_after
 from derivata.errors import InputError
 from derivata.intake import caller
+from derivata.model.functions import Unspecified
+from derivata.model.implicit import Implicit
 from derivata.model.scope import Scope
 
 SECONDS = 20  # Of processor time, for one equation or system.
@@ -50,12 +52,18 @@ def is_proved(statement: Boolean, scope: Scope) -> bool:
     from derivata.checking.decide import quick_proof  # The checker is slow to import.
     from derivata.checking.logic import Unsupported
     from derivata.checking.problem import pose
+    from derivata.checking.search.sampling import looks_true
 
     if statement in (sp.true, sp.false):
         return bool(statement)
     try:
         with abandoned_after(SECONDS_FOR_A_PROOF):
-            return quick_proof(pose(statement, (), scope), float("inf"))
+            problem = pose(statement, (), scope)
+            # Sampling a function's formula or an implicit root costs more than a failed proof.
+            is_plain = not sp.Tuple(statement, *scope.assumptions).has(Unspecified, Implicit)
+            if is_plain and not looks_true(problem.hypotheses, problem.goal):
+                return False
+            return quick_proof(problem, float("inf"))
     except Unsupported:
         pass
     return False

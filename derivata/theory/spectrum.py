@@ -8,7 +8,7 @@ from sympy import Dummy, Expr, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
 from derivata.intake import exact
-from derivata.model.implicit import Root
+from derivata.model.implicit import Root, sign_changes
 from derivata.model.operators import NoClosedForm, PolynomialRoots, SpectralRadius
 from derivata.model.patches import patched
 from derivata.theory.factoring import coefficients, factored, factors_of
@@ -187,6 +187,9 @@ def _radius(block: ImmutableMatrix) -> Expr:
     moduli = [_modulus(factor) for factor in factors]
     if None not in moduli:
         return _greatest(moduli or [sp.S.Zero])
+    own = factors[0] if is_nonnegative and len(factors) == 1 else []
+    if own and own[-1].is_negative and sign_changes(own) == 1:
+        return Root(at(own, Z), Z, 0, sp.oo, 1)  # The one positive root, as of a Leslie matrix.
     if all(entry.is_Rational for entry in block):
         return implicit_radius(block, is_nonnegative=is_nonnegative)
     return SpectralRadius(block)

@@ -76,6 +76,28 @@ def at_most_one_root(residual: Expr, unknown: Symbol, setting: Setting) -> Boole
     return next((option for option in options if is_proved(option, scope)), None)
 
 
+def existence_of_only_root(residual: Expr, unknown: Symbol, setting: Setting) -> Boolean | None:
+    """Return when the root exists, if it has no rival: the sign must differ near the two ends."""
+    from derivata.checking.inline import closed_form
+
+    if residual.has(Unspecified) or at_most_one_root(residual, unknown, setting) is None:
+        return None
+    near = []
+    for end, inwards in zip(setting.interval(unknown), (1, -1), strict=True):
+        value = _at(residual, unknown, end)
+        if value is None:
+            x = sp.Dummy(real=True)
+            limit = sp.Limit(residual.xreplace({unknown: x}), x, end, "+" if inwards > 0 else "-")
+            with abandoned_after(SECONDS_FOR_A_FORMULA):
+                value = closed_form(limit, setting.scope)
+        elif value == 0:
+            value = _at(inwards * residual.diff(unknown), unknown, end)
+        if value is None or value == 0 or conditions_of(value):
+            return None
+        near.append(sp.sign(value) if value.is_infinite else value)
+    return sp.Lt(sp.Mul(*near), 0, evaluate=False)
+
+
 def _at(residual: Expr, unknown: Symbol, end: Expr) -> Expr | None:
     value = sp.nan if end.is_infinite else residual.xreplace({unknown: end})
     return None if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I) else factored(value)

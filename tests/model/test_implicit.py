@@ -34,7 +34,7 @@ def test_the_unknown_is_bound():
     assert root.free_symbols == {a} and root.subs(w, 2) == root
     inner = Root(w**5 + w - a, w, 0, sp.oo, 1)
     assert float(inner.subs(a, inner).subs(a, 34)) == 1
-    assert notation.plain(inner) == "(the least root z in (0, oo) of z^5 - a + z = 0)"
+    assert notation.plain(inner) == "(the root z in (0, oo) of z^5 + z - a = 0)"
 
 
 def test_claims_about_a_root():
@@ -58,4 +58,4 @@ def test_claims_about_a_root():
         paper.claim(statement)
     results = derivata.check(paper)
     assert [result.verdict for result in results] == list(truths.values())
-    assert "the number of roots" in results[5].conditions[0].text
+    assert "v exists" == results[5].conditions[0].text

@@ -23,7 +23,7 @@ from derivata.theory.factoring import coefficients, factors_of
 
 
 def worded_condition(logic: Logic, domain: Domain, names: Names) -> Boolean:
-    """Return a provably equivalent relation. What it is to be in terms of stands alone where it can."""
+    """Return a provably equivalent relation. A name stands alone on one side where it can."""
     if logic in (TRUE, FALSE):
         return sp.true if logic == TRUE else sp.false
     if isinstance(logic, Atom):

@@ -68,6 +68,8 @@ def blamed_on(failure: str, function: object) -> Iterator[None]:
     try:
         yield
     except Exception as error:
+        if isinstance(error, InputError) and error.place:
+            raise
         code = getattr(getattr(function, "func", function), "__code__", None)
         frames = traceback.extract_tb(error.__traceback__)
         own = [frame for frame in frames if code and frame.filename == code.co_filename]

@@ -58,4 +58,4 @@ def test_claims_about_a_root():
         paper.claim(statement)
     results = derivata.check(paper)
     assert [result.verdict for result in results] == list(truths.values())
-    assert "v exists" == results[5].conditions[0].text
+    assert results[5].conditions[0].text == "v exists"

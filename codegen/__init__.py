@@ -1,6 +1,7 @@
 """Paper -> source code: one lowering, then a folder for each language.
 
-routines: what is exported -> lowering and accuracy: a graph of operations -> python, c, r: text.
+routines: what is exported -> lowering and accuracy: a graph of operations -> a language's text,
+or simulation: a model's solution.
 """
 
 from collections.abc import Iterable
@@ -27,12 +28,18 @@ class LeftOut(InputError):
 
 @patched
 def generate(
-    paper: "Paper", results: "Results | None", out: Path, targets: Iterable[str] = ("numpy",)
+    paper: "Paper",
+    results: "Results | None",
+    out: Path,
+    targets: Iterable[str] = ("numpy",),
+    *,
+    gradients: bool = False,
 ) -> list[Path]:
-    """Write the paper's functions for each of "numpy", "c" and "r" that `targets` lists.
+    """Write the paper's functions for each target: numpy, c, r, desolve, jax or julia.
 
+    With `gradients`, each function NAME is joined by NAME_gradient.
     If a function cannot be expressed, the others are written and then LeftOut is raised.
     """
     from derivata.codegen.writing import write_code
 
-    return write_code(paper, results, Path(out), targets)
+    return write_code(paper, results, Path(out), targets, gradients)

@@ -22,11 +22,13 @@ class Block(NamedTuple):
     assignments: list[Assignment]
 
 
-def branched(printer: Printer, roots: Sequence[Node]) -> tuple[list[Block], list[str]]:
+def branched(
+    printer: Printer, roots: Sequence[Node], named: Sequence[Node] = ()
+) -> tuple[list[Block], list[str]]:
     """Return the assignments in blocks, and then an expression for each root."""
     regions = regions_of(roots)
     conditions = [condition for region in regions.values() for condition, _ in region]
-    assignments, results = printer.statements(roots, [*skippable(roots), *conditions])
+    assignments, results = printer.statements(roots, [*named, *skippable(roots), *conditions])
     names = {each.node: each.name for each in assignments}
     names |= {node: printer.inputs[int(node.value)] for node in conditions if node.op == "input"}
     return [

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derivata import notation, storage
+from derivata.codegen.accuracy import Measured
 from derivata.codegen.graph import Node, apply, from_text, to_text
 from derivata.codegen.lowering import Inexpressible, Lowering
 from derivata.codegen.routines import Routine
@@ -25,8 +26,12 @@ class Program:
     routine: Routine
     outputs: tuple[Node, ...]
     tests: dict[str, Node]
-    error: float | None
-    rewrites: tuple[str, ...]
+    measured: Measured
+
+    @property
+    def roots(self) -> tuple[Node, ...]:
+        """Return the graphs of the outputs and of the tests."""
+        return (*self.outputs, *self.tests.values())
 
 
 @patched
@@ -45,18 +50,18 @@ def compiled(routine: Routine) -> Program:
     from derivata.codegen.accuracy.stage import accurate
 
     try:
-        outputs, error, rewrites = accurate(routine, list(tests.values()))
+        outputs, measured = accurate(routine, list(tests.values()))
     except Inexpressible as cause:
         raise routine.error(str(cause)) from None
-    stored = json.dumps([to_text(outputs), error, rewrites]).encode()
+    stored = json.dumps([to_text(outputs), *measured]).encode()
     storage.remember("graphs", key, stored)
     # Read back, so that the graph is the same whether or not it came from the cache.
     return _read(routine, tests, stored)
 
 
 def _read(routine: Routine, tests: dict[str, Node], stored: bytes) -> Program:
-    graph, error, rewrites = json.loads(stored)
-    return Program(routine, from_text(graph), tests, error, tuple(rewrites))
+    graph, error, rewrites, *places = json.loads(stored)
+    return Program(routine, from_text(graph), tests, Measured(error, tuple(rewrites), *places))
 
 
 def routine_key(routine: Routine) -> str:

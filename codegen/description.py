@@ -9,6 +9,7 @@ from unicodedata import east_asian_width
 import sympy as sp
 
 from derivata import notation
+from derivata.codegen.accuracy import Measured
 from derivata.codegen.compilation import Program
 from derivata.codegen.graph import operation_count
 from derivata.codegen.routines import Routine
@@ -66,7 +67,7 @@ def describe(program: Program, paper: Paper, results: Results | None) -> list[st
         f"Source: {' of '.join(filter(None, places))}{place and f', in {place}'}.",
         f"Domain: {'; '.join(dict.fromkeys([*program.tests, *stated])) or 'all real numbers'}.",
         f"Verdict: {_verdict(routine, paper, results)}",
-        f"Accuracy: {_accuracy(program)}",
+        f"Accuracy: {_accuracy(program.measured)}",
         f"Operations: {operation_count(program.outputs)}.",
     ]
     return [one_line(line) for line in lines]
@@ -92,15 +93,22 @@ def one_line(text: str) -> str:
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
-def _accuracy(program: Program) -> str:
-    if program.error is None:
-        return "not measured, since no point was found at which it has a well-conditioned value."
-    if program.error < 0.1:
-        power = next(power for power in range(-14, 0) if program.error <= float(f"1e{power}"))
-        measured = f"relative error within 1e{power} where sampled and well conditioned."
+def _accuracy(found: Measured) -> str:
+    sentences = []
+    if found.void_at:
+        sentences.append(
+            f"no finite value in a part of its domain, as at {found.void_at}. Elsewhere"
+        )
+    if found.error is None:
+        sentences.append("not measured, since no point was found with a well-conditioned value.")
+    elif found.error < 0.1:
+        power = next(power for power in range(-14, 0) if found.error <= float(f"1e{power}"))
+        sentences.append(f"relative error within 1e{power} where sampled and well conditioned.")
+        sentences += [f"It is about that large at {found.lost_at}."] * bool(found.lost_at)
     else:
-        measured = "all digits are lost at some extreme points, though they are well conditioned."
-    return measured + f" Rewritten by: {', '.join(program.rewrites)}." * bool(program.rewrites)
+        sentences.append(f"all digits are lost at some points, such as {found.lost_at}.")
+    sentences += [f"Rewritten by: {', '.join(found.rewrites)}."] * bool(found.rewrites)
+    return " ".join(sentences)
 
 
 def _formulas(routine: Routine) -> list[str]:

@@ -4,9 +4,10 @@ Equal nodes are one object, so common subexpressions are shared as they are buil
 `not` and no `!=`: every comparison with NaN is false, in every language.
 """
 
+import hashlib
 import json
 from collections.abc import Callable, Container, Iterable, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 from weakref import WeakValueDictionary
 
 CONDITIONS = frozenset({"lt", "le", "eq", "and", "or"})
@@ -16,7 +17,8 @@ ARITHMETIC = CONDITIONS | {"add", "sub", "mul", "neg", "abs", "select"}  # The q
 class Node:
     """`value` is the position of an "input", or the double nearest to a "constant".
 
-    `exact` is a constant's SymPy value, for evaluation in more digits.
+    `exact` is a constant's SymPy value, for evaluation in more digits. The first operand of a
+    "loop" is a "body", whose `exact` is the Loop.
     """
 
     __slots__ = ("__weakref__", "exact", "op", "operands", "value")
@@ -86,6 +88,33 @@ def select(condition: Node, chosen: Operand, otherwise: Operand) -> Node:
     return apply("select", condition, chosen, otherwise)
 
 
+class Loop(NamedTuple):
+    """Replaces its first inputs by the `updates`, so many `turns`, and then gives the first."""
+
+    turns: int
+    inputs: int
+    updates: tuple[Node, ...]
+
+    @property
+    def name(self) -> str:
+        """Return an identifier that only an equal loop has."""
+        text = f"{self.turns} {self.inputs} {to_text(self.updates)}"
+        return f"loop_{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+
+
+def loop(turns: int, update: Callable[..., Sequence[Node]], *operands: Operand) -> Node:
+    """Return the first operand after `update` has replaced the first few, so many times."""
+    updates = update(*(Node("input", value=index) for index in range(len(operands))))
+    return apply("loop", Node("body", exact=Loop(turns, len(operands), tuple(updates))), *operands)
+
+
+def loops_in(roots: Iterable[Node]) -> list[Loop]:
+    """Return each loop once, after the loops that it holds."""
+    outer = [node.exact for node in in_order(roots) if node.op == "body"]
+    found = (each for whole in outer for each in (*loops_in(whole.updates), whole))
+    return list({each.name: each for each in found}.values())
+
+
 def in_order(roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
     """Each node that the roots need, after its operands. `known` nodes are not entered."""
     ordered: dict[Node, None] = {}
@@ -106,7 +135,10 @@ def operation_count(roots: Iterable[Node]) -> int:
 
 def cost(roots: Iterable[Node]) -> int:
     """Return roughly the time that a point takes, in additions."""
-    return sum(1 if node.op in ARITHMETIC else 8 for node in in_order(roots) if node.operands)
+    nodes = in_order(roots)
+    bodies = (node.operands[0].exact for node in nodes if node.op == "loop")
+    repeated = sum(body.turns * cost(body.updates) for body in bodies)
+    return repeated + sum(1 if node.op in ARITHMETIC else 8 for node in nodes if node.operands)
 
 
 def depending_on(inputs: Container[float], roots: Iterable[Node]) -> dict[Node, None]:
@@ -143,13 +175,22 @@ def rebuilt(roots: Sequence[Node], build: Callable[[Node, list[Node]], Node]) ->
 
 def to_text(roots: Sequence[Node]) -> str:
     position = {node: index for index, node in enumerate(in_order(roots))}
-    steps = [(node.op, node.value, [position[each] for each in node.operands]) for node in position]
+    steps = [
+        (node.op, _stored(node), [position[each] for each in node.operands]) for node in position
+    ]
     return json.dumps([steps, [position[root] for root in roots]])
+
+
+def _stored(node: Node) -> object:
+    return [*node.exact[:2], to_text(node.exact.updates)] if node.op == "body" else node.value
 
 
 def from_text(text: str) -> tuple[Node, ...]:
     steps, roots = json.loads(text)
     nodes: list[Node] = []
     for op, value, operands in steps:
-        nodes.append(Node(op, *(nodes[index] for index in operands), value=value))
+        if op == "body":
+            nodes.append(Node(op, exact=Loop(value[0], value[1], from_text(value[2]))))
+        else:
+            nodes.append(Node(op, *(nodes[index] for index in operands), value=value))
     return tuple(nodes[index] for index in roots)

@@ -9,7 +9,7 @@ from derivata.codegen.compilation import compiled
 from derivata.codegen.description import describe
 from derivata.codegen.names import identifiers
 from derivata.codegen.python import runtime
-from derivata.codegen.python.printer import RESERVED, function_source
+from derivata.codegen.python.printer import RESERVED, function_source, loop_sources
 from derivata.codegen.routines import Routine, gradients_of, routines_of
 from derivata.errors import InputError
 from derivata.model.patches import patched
@@ -70,6 +70,7 @@ class Functions:
             namespace["_evaluate"] = NativeFunction(program).evaluate
         # The printer writes only identifiers, numbers and quoted text.
         source = function_source(program, name, describe(program, self._paper, None))
+        source = "\n".join([source, *loop_sources(program.roots)])
         exec(compile(source, f"<derivata {name}>", "exec"), namespace)
         function: Callable[..., Any] = namespace[name]
         runtime._list_arguments_only(function)

@@ -11,7 +11,9 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from derivata.codegen.graph import Node, apply, constant, select
-from derivata.codegen.special import Special, elementary, lambert_w
+from derivata.codegen.implicit import root_of
+from derivata.codegen.special import Special, digamma, elementary, lambert_w
+from derivata.model.implicit import Root
 
 Lower = Callable[[Basic], Node]
 
@@ -65,7 +67,7 @@ class Lowering:
             return _power(expression.base, expression.exp, lower)
         if expression.is_Mul or expression.is_Pow:
             factors = sorted(sp.Mul.make_args(expression), key=self._rank, reverse=True)
-            return _product(factors, lower)
+            return _switched(factors, _product(factors, lower), lower)
         if isinstance(expression, sp.Piecewise):
             return _cases(expression, lower)
         if isinstance(expression, sp.Min | sp.Max):
@@ -76,6 +78,11 @@ class Lowering:
         if isinstance(expression, sp.LambertW) and len(expression.args) == 1:
             x = lower(expression.args[0])
             return Node("lambertw", x) if self._ideal else lambert_w(x)
+        if isinstance(expression, sp.polygamma) and expression.args[0] == 0:
+            x = lower(expression.args[1])
+            return Node("digamma", x) if self._ideal else digamma(x)
+        if isinstance(expression, Root):
+            return root_of(expression, lower, Lowering)
         if (simpler := elementary(expression)) is not None:
             return lower(simpler)
         if isinstance(expression, AppliedUndef):
@@ -140,6 +147,31 @@ def _product(factors: Sequence[Expr], lower: Lower) -> Node:
         above.insert(0, _constant(scale))
     top = reduce(operator.mul, above) if above else _ONE
     return top / reduce(operator.mul, below) if below else top
+
+
+def _switched(factors: Sequence[Expr], product: Node, lower: Lower) -> Node:
+    """A step that is off is a branch that is not taken, so the other factors need no value."""
+    for switch in filter(_is_switch, factors):
+        if any(_may_be_void(other) for other in factors if other is not switch):
+            product = select(apply("eq", lower(switch), 0), _ZERO, product)
+    return product
+
+
+def _is_switch(factor: Expr) -> bool:
+    if isinstance(factor, sp.Piecewise):
+        return any(value == 0 or _is_switch(value) for value, _ in factor.args)
+    if factor.is_Add:  # The slope of max(x, 0) may be written (1 + sign(x)) / 2.
+        return bool(factor.has(sp.sign, sp.Heaviside)) or all(map(_is_switch, factor.args))
+    if factor.is_Mul:
+        return any(map(_is_switch, factor.args))
+    return isinstance(factor, sp.Heaviside)
+
+
+def _may_be_void(part: Basic) -> bool:
+    if part.is_Pow and not (part.exp.is_Integer and part.exp > 0):
+        return not part.base.is_positive or _may_be_void(part.base) or not part.exp.is_number
+    is_plain = part.is_Add or part.is_Mul or part.is_Pow or isinstance(part, sp.Heaviside)
+    return any(map(_may_be_void, part.args)) if is_plain else bool(part.free_symbols and part.args)
 
 
 def _needs_division(scale: Expr) -> bool:

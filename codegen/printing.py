@@ -52,6 +52,10 @@ class Printer:
     def call(self, op: str, operands: Sequence[Code]) -> Code:
         raise NotImplementedError
 
+    def call_loop(self, name: str, operands: Sequence[str]) -> str:
+        """Return a call of the helper function that runs a loop."""
+        return f"{name}({', '.join(operands)})"
+
     def number(self, value: float) -> str:
         """The spelling of a finite number that is not negative."""
         return repr(value).replace("e+", "e")
@@ -74,7 +78,7 @@ class Printer:
 
         for node in nodes:
             for longest in sorted(node.operands, key=lambda each: -len(codes[each].text)):
-                if len(self._code(node, codes).text) > _WIDTH and len(codes[longest].text) > 4:
+                if len(self._code(node, codes).text) > _WIDTH and _may_name(longest, codes):
                     assign(longest)
             codes[node] = self._code(node, codes)
             if node.operands and uses[node] > 1:
@@ -85,6 +89,10 @@ class Printer:
         operands = [codes[each] for each in node.operands]
         if node.op == "input":
             return Code(self.inputs[int(node.value)])
+        if node.op == "body":
+            return Code(node.exact.name)
+        if node.op == "loop":
+            return Code(self.call_loop(operands[0].text, [each.text for each in operands[1:]]))
         if node.op == "constant":
             size = abs(node.value)
             if math.isnan(size):
@@ -101,3 +109,12 @@ class Printer:
         if binding == COMPARISON and node.operands[0].op == "constant":
             symbol, operands = symbol.replace("<", ">"), operands[::-1]
         return Code(f"{operands[0].within(left)} {symbol} {operands[1].within(right)}", binding)
+
+
+def numbered(count: int) -> list[str]:
+    """Return names for the inputs of a graph that has no names of its own."""
+    return [f"a{index}" for index in range(count)]
+
+
+def _may_name(node: Node, codes: dict[Node, Code]) -> bool:
+    return node.op != "body" and len(codes[node].text) > 4

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
+from derivata.codegen.cardano import in_real_numbers, with_plain_cube_roots
 from derivata.codegen.special import elementary
 from derivata.errors import InputError
 from derivata.model.claims import FormulaClaim
@@ -48,7 +49,7 @@ class Routine:
     @property
     def is_map(self) -> bool:
         """Return whether it belongs to a model in discrete time."""
-        return bool(getattr(self.source, "discrete", False))
+        return isinstance(self.source, System) and self.source.discrete
 
     @property
     def variables(self) -> tuple[Symbol, ...]:
@@ -67,12 +68,8 @@ class Routine:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        by = self._differentiated_by
+        by = {"jacobian": self.states, "gradient": self.variables}.get(self.kind)
         return self.formula_shape if by is None else (*self.formula_shape, len(by))
-
-    @property
-    def _differentiated_by(self) -> tuple[Symbol, ...] | None:
-        return {"jacobian": self.states, "gradient": self.variables}.get(self.kind)
 
     @property
     def formulas(self) -> tuple[Basic, ...]:
@@ -97,10 +94,13 @@ class Routine:
 
     def entries(self) -> tuple[Expr, ...]:
         """What is computed, row by row, with sums, integrals and limits in closed form."""
-        formulas = tuple(map(self._closed, self.formulas))
-        if (by := self._differentiated_by) is None:
-            return formulas
-        return tuple(_slope(formula, symbol) for formula in formulas for symbol in by)
+        formulas = tuple(with_plain_cube_roots(self._closed(each)) for each in self.formulas)
+        if self.kind == "gradient":
+            by = self.variables
+            formulas = tuple(_slope(_in_general(each, x), x) for each in formulas for x in by)
+        elif self.kind == "jacobian":
+            formulas = tuple(_slope(rate, state) for rate in formulas for state in self.states)
+        return tuple(map(in_real_numbers, formulas))
 
     def jacobian(self) -> "Routine":
         """Return the derivative of a model's right-hand side by its state."""
@@ -143,7 +143,7 @@ def routines_of(paper: Paper, results: Results | None = None) -> list[Routine]:
     for export in paper.exports:
         fault = next((claim.id for claim in faults if _exports_print(export, claim)), "")
         if isinstance(export, System):
-            ending = "step" if getattr(export, "discrete", False) else "rhs"
+            ending = "step" if export.discrete else "rhs"
             rates = Routine(f"{export.name}_{ending}", export, "rhs", fault)
             routines += [rates, rates.jacobian()]
         else:
@@ -182,6 +182,19 @@ def _closed_form(formula: Expr, scope: Scope) -> Expr | None:
             if at_zero is not None:
                 return sp.Piecewise((at_zero, sp.Eq(symbol, 0)), (elsewhere, True))
     return closed
+
+
+def _in_general(formula: Expr, symbol: Symbol) -> Expr:
+    """Return it without its cases for single values of the symbol, which say nothing of a slope."""
+
+    def general(*cases: tuple[Expr, Boolean]) -> Expr:
+        *special, last = cases
+        kept = (
+            case for case in special if not (isinstance(case[1], sp.Eq) and case[1].has(symbol))
+        )
+        return sp.Piecewise(*kept, last)
+
+    return formula.replace(sp.Piecewise, general)
 
 
 def _slope(rate: Expr, state: Symbol) -> Expr:

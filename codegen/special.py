@@ -1,12 +1,17 @@
 """Functions that no target has, written once in terms of those that all have."""
 
 import math
+import operator
 from collections.abc import Callable
+from functools import reduce
 
 import sympy as sp
 from sympy import Basic, Expr
 
-from derivata.codegen.graph import Node, apply, select
+from derivata.codegen.graph import Node, apply, constant, select
+
+_DIGAMMA_SHIFT = 10
+_DIGAMMA_SERIES = (1 / 12, -691 / 32760, 1 / 132, -1 / 240, 1 / 252, -1 / 120, 1 / 12)
 
 
 class Special(sp.Function):  # type: ignore[misc]
@@ -49,6 +54,32 @@ def lambert_w(x: Node) -> Node:
     return select(apply("abs", x) < 1e-17, x, select(root < 1e-4, series, w))
 
 
+def digamma(x: Node) -> Node:
+    """Return the derivative of log(gamma(x)), by reflection, recurrence and Stirling's series."""
+    y = select(x < 0, -x + 1, x)
+    z, one = y + _DIGAMMA_SHIFT, constant(1)
+    square = one / (z * z)
+    series = reduce(lambda total, term: (total + term) * square, _DIGAMMA_SERIES, constant(0))
+    steps = reduce(operator.add, (one / (y + k) for k in reversed(range(_DIGAMMA_SHIFT))))
+    value = apply("log", z) - constant(0.5) / z - series - steps
+    turn = apply("tan", (x - apply("floor", x + 0.5)) * math.pi)
+    return select(x < 0, value - constant(math.pi) / turn, value)
+
+
+class SinPi(Special):
+    """sin(pi (a - b)). Whole turns are taken from each argument first, which is exact."""
+
+    def definition(self) -> Expr:
+        return sp.sin(sp.pi * (self.args[0] - self.args[1]), evaluate=False)
+
+    def lower(self, lower: Callable[[Basic], Node]) -> Node:
+        a, b = map(lower, self.args)
+        whole_a, whole_b = (apply("floor", each + 0.5) for each in (a, b))
+        odd_a, odd_b = (x - apply("floor", x * 0.5) * 2 for x in (whole_a, whole_b))
+        sine = apply("sin", ((a - whole_a) - (b - whole_b)) * math.pi)
+        return select(apply("eq", odd_a, odd_b), sine, -sine)
+
+
 def _binomial(n: Expr, k: Expr) -> Expr:
     if k.is_Integer and 0 <= k <= 20:
         return sp.Mul(*(n - index for index in range(k))) / sp.factorial(k)
@@ -56,11 +87,13 @@ def _binomial(n: Expr, k: Expr) -> Expr:
     def ratio(top: Expr) -> Expr:
         return sp.gamma(top + 1) / (sp.gamma(k + 1) * sp.gamma(top - k + 1))
 
-    # The cases are those in which the ratio meets a pole.
+    reflected = SinPi(k, n) * sp.gamma(n + 1) * sp.gamma(k - n) / (sp.pi * sp.gamma(k + 1))
+    # The cases are those in which the ratio meets a pole, or gamma of a negative number.
     return sp.Piecewise(
         (0, _is_whole(k) & (k < 0)),
         ((-1) ** k * ratio(k - n - 1), _is_whole(k) & (n < 0)),
-        (0, _is_whole(n - k) & (n < k)),
+        (0, sp.Eq(n - sp.floor(n), k - sp.floor(k)) & (n < k)),
+        (reflected, sp.false if (n - k).is_integer else n + 1 < k),
         (ratio(n), True),
     )
 

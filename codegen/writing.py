@@ -8,9 +8,12 @@ from derivata.codegen import LeftOut
 from derivata.codegen.c import files as c
 from derivata.codegen.compilation import compiled
 from derivata.codegen.description import MARKER, Described, describe, describe_paper
+from derivata.codegen.desolve import source as desolve
+from derivata.codegen.jax import module as jax
+from derivata.codegen.julia import module as julia
 from derivata.codegen.python import module as python
 from derivata.codegen.r import script as r
-from derivata.codegen.routines import routines_of
+from derivata.codegen.routines import gradients_of, routines_of
 from derivata.errors import InputError, Place
 from derivata.model.results import Results
 from derivata.paper import Paper
@@ -20,12 +23,16 @@ TARGETS: dict[str, Callable[[str, Sequence[str], Sequence[Described]], dict[str,
     "numpy": python.files,
     "c": c.files,
     "r": r.files,
+    "desolve": desolve.files,
+    "jax": jax.files,
+    "julia": julia.files,
 }
 
 
 def write_code(
-    paper: Paper, results: Results | None, out: Path, targets: Iterable[str]
+    paper: Paper, results: Results | None, out: Path, targets: Iterable[str], gradients: bool
 ) -> list[Path]:
+    """Write the files, and return their paths. See `generate`."""
     chosen = list(dict.fromkeys(targets))
     for target in chosen:
         if target not in TARGETS:
@@ -33,7 +40,8 @@ def write_code(
     if not paper.name.isprintable() or set(paper.name) & set("/\\") or not paper.name.strip("."):
         raise InputError(f"the paper's name {paper.name!r} cannot be the name of a file")
     functions, failures = [], []
-    for routine in routines_of(paper, results):
+    routines = routines_of(paper, results)
+    for routine in routines + (gradients_of(routines) if gradients else []):
         try:
             program = compiled(routine)
         except InputError as error:

@@ -22,12 +22,13 @@ if TYPE_CHECKING:
     from derivata.terminal import Terminal
 
 PASSED, FAILED, UNREADABLE, INTERRUPTED = 0, 1, 2, 130
-TARGETS = ("numpy", "c", "r")
+BUILT = ("numpy", "c", "r")
+TARGETS = (*BUILT, "desolve", "jax", "julia")
 COMMANDS = {
     "check": "give each claim a verdict",
     "generate": "write numeric code for the formulas",
     "report": "typeset the derivation as LaTeX and PDF",
-    "build": "check, generate for all targets, and report",
+    "build": "check, generate NumPy, C and R, and report",
 }
 SOURCE_HELP = (
     "a bundled paper's name, a sheet (.txt), a manuscript (.tex, .Rnw, .md, .qmd, .Rmd, .ipynb, "
@@ -63,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
-        command.set_defaults(json=False, out=None, target=None, engine="auto")
+        command.set_defaults(json=False, out=None, target=None, gradients=False, engine="auto")
         add = command.add_argument
         add("sources", nargs="*", metavar="SOURCE", help=SOURCE_HELP)
         add("--timeout", type=_seconds, metavar="SECONDS", help="limit per claim (default 60)")
@@ -75,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
             add("--out", type=Path, metavar="DIR", help=f"output folder (default {folder})")
         if name == "generate":
             add("--target", action="append", choices=TARGETS, help="repeatable (default numpy)")
+            add("--gradients", action="store_true", help="add NAME_gradient for each function")
         if name in ("report", "build"):
             add(
                 "--engine", choices=("auto", "latex", "typst"), help="auto prefers an installed TeX"
@@ -188,10 +190,16 @@ class _Run:
         from derivata.codegen import LeftOut, generate
 
         building = self.options.command == "build"
-        targets = self.options.target or (TARGETS if building else TARGETS[:1])
+        targets = self.options.target or (BUILT if building else BUILT[:1])
         try:
             with terminal.working(f"generating code for {paper.name}"):
-                written = generate(paper, results, self._folder("generated"), targets)
+                written = generate(
+                    paper,
+                    results,
+                    self._folder("generated"),
+                    targets,
+                    gradients=self.options.gradients,
+                )
         except LeftOut as gap:
             self._wrote(gap.written, terminal)
             if not building:

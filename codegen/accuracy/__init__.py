@@ -1,6 +1,6 @@
 """The accuracy stage: forms that keep their digits, and the error that is left.
 
-points -> sample (errors, by evaluation) -> search (rules, proofs) -> stage.
+points -> sample (errors, by evaluation) -> search (rules, proofs), widening -> stage.
 """
 
 from typing import NamedTuple
@@ -8,7 +8,21 @@ from typing import NamedTuple
 from derivata.paper import Paper
 
 __all__ = ["Accuracy", "measured_accuracy"]
+FINEST = 1e-14  # Smaller errors are given as this.
 _RIGHT_SIDES = ("The right-hand side of the differential equations.", "One step of the map.")
+
+
+class Measured(NamedTuple):
+    """`error` is the worst relative error, or None if no point was found at which to measure it.
+
+    `lost_at` is a point with about that error, if it misses the aim. `void_at` is a point of the
+    domain at which the formula has no value.
+    """
+
+    error: float | None = FINEST
+    rewrites: tuple[str, ...] = ()
+    lost_at: str = ""
+    void_at: str = ""
 
 
 class Accuracy(NamedTuple):
@@ -20,6 +34,8 @@ class Accuracy(NamedTuple):
     equation: str | None
     error: float | None
     rewrites: tuple[str, ...]
+    lost_at: str = ""
+    void_at: str = ""
 
 
 def measured_accuracy(paper: Paper) -> list[Accuracy]:
@@ -47,7 +63,5 @@ def measured_accuracy(paper: Paper) -> list[Accuracy]:
                 "rhs": about or _RIGHT_SIDES[routine.is_map],
                 "jacobian": "The Jacobian of the above.",
             }[routine.kind]
-            records.append(
-                Accuracy(name, signature, about, equation, program.error, program.rewrites)
-            )
+            records.append(Accuracy(name, signature, about, equation, *program.measured))
     return records

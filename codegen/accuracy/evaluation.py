@@ -14,7 +14,7 @@ import numpy as np
 from flint import arb, ctx
 from numpy.typing import NDArray
 
-from derivata.codegen.graph import CONDITIONS, Node, in_order
+from derivata.codegen.graph import CONDITIONS, Loop, Node, in_order
 
 Doubles = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -49,11 +49,24 @@ class Rounded:
             return self._inputs[int(node.value)]
         if node.op == "constant":
             return np.full(self._inputs.shape[1], node.value)
+        if node.op == "body":
+            return node.exact
         operands = [self._values[each] for each in node.operands]
+        if node.op == "loop":
+            return _looped(lambda values: Rounded(np.array(values)), *operands)
         if node.op in _EXACTLY_ROUNDED:
             return _EXACTLY_ROUNDED[node.op](*operands)
         points = zip(*(each.tolist() for each in operands), strict=True)
         return np.array([_rounded_call(node.op, point) for point in points])
+
+
+def _looped(
+    evaluator: Callable[[list[Any]], Callable[[Node], Any]], loop: Loop, *given: Any
+) -> Any:
+    values = list(given)
+    for _ in range(loop.turns):
+        values[: len(loop.updates)] = map(evaluator(list(values)), loop.updates)
+    return values[0]
 
 
 def _rounded_call(op: str, operands: tuple[float, ...]) -> float:
@@ -90,7 +103,14 @@ class Enclosed:
             return self._inputs[int(node.value)]
         if node.op == "constant":
             return [_constant_ball(node, self._precision)] * self._count
-        return list(map(_on_balls(node.op), *(self._values[each] for each in node.operands)))
+        if node.op == "body":
+            return ()
+        operands = [self._values[each] for each in node.operands]
+        if node.op == "loop":
+            inner = partial(Enclosed, count=self._count, precision=self._precision)
+            last: Sequence[Any] = _looped(inner, node.operands[0].exact, *operands[1:])
+            return last
+        return list(map(_on_balls(node.op), *operands))
 
 
 def _constant_ball(node: Node, precision: int) -> arb:
@@ -125,15 +145,17 @@ def _in_fewer_bits(function: Callable[[arb], arb], x: arb) -> arb:
 _FOR_BALLS: dict[str, Callable[..., Any]] = {
     "gamma": partial(_in_fewer_bits, arb.gamma),
     "lgamma": partial(_in_fewer_bits, arb.lgamma),
+    "digamma": partial(_in_fewer_bits, arb.digamma),
     "lt": lambda a, b: _settled(a < b, a >= b),
     "le": lambda a, b: _settled(a <= b, a > b),
-    "eq": lambda a, b: _settled(a == b, a != b),
+    "eq": lambda a, b: not a.is_nan() if a is b else _settled(a == b, a != b),
     "and": lambda a, b: _settled(a and b, a is False or b is False),
     "or": lambda a, b: _settled(a or b, a is False and b is False),
     "select": lambda test, a, b: _NO_VALUE if test is None else a if test else b,
     "min": arb.min,
     "max": arb.max,
     "pow": _power,
+    "atan2": lambda y, x: arb.pi() if y.is_zero() and x < 0 else arb.atan2(y, x),
     "hypot": lambda a, b: (a * a + b * b).sqrt(),
 }
 _FOR_MPMATH: dict[str, Callable[..., Any]] = {
@@ -155,6 +177,8 @@ def by_mpmath(root: Node, point: Sequence[Any], precision: int) -> float:
             elif node.op == "constant":
                 exact = node.exact
                 value = mpmath.mpf(node.value if exact is None else exact.evalf(precision // 3))
+            elif node.op in ("body", "loop"):
+                return math.nan  # So no rewrite around an implicit value is confirmed, or used.
             elif node.op == "select":
                 value = operands[1 if operands[0] else 2]
             else:

@@ -10,6 +10,7 @@ from derivata.codegen.lowering import Lower
 from derivata.codegen.special import Special
 
 SERIES_RADIUS = sp.Rational(1, 8)
+OMEGA_FROM = 500
 _STIRLING_FROM = 16
 _STIRLING = (1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
 _U = sp.Symbol("u")
@@ -47,6 +48,44 @@ class LogGamma(Special):
 
     def lower(self, lower: Lower) -> Node:
         return apply("lgamma", lower(self.args[0]))
+
+
+class AtanDifference(Special):
+    """atan(a) - atan(b), of the arguments a, b and a - b."""
+
+    def definition(self) -> Expr:
+        a, b, gap = self.args
+        return sp.atan((a + b + gap) / 2) - sp.atan(
+            b
+        )  # The gap appears, so that a proof covers it.
+
+    def lower(self, lower: Lower) -> Node:
+        a, b, gap = map(lower, self.args)
+        return apply("atan2", gap, a * b + 1)
+
+
+class AcosBelowOne(Special):
+    """acos(1 - u), by the half angle."""
+
+    def definition(self) -> Expr:
+        return sp.acos(1 - self.args[0])
+
+    def lower(self, lower: Lower) -> Node:
+        return apply("asin", apply("sqrt", lower(self.args[0]) * 0.5)) * 2
+
+
+class WrightOmega(Special):
+    """LambertW(e^u) for u above OMEGA_FROM, by Newton's method on w + log(w) = u."""
+
+    def definition(self) -> Expr:
+        return sp.LambertW(sp.exp(self.args[0]))
+
+    def lower(self, lower: Lower) -> Node:
+        u = lower(self.args[0])
+        w = u - apply("log", u)
+        for _ in range(2):
+            w = w / (w + 1) * (u + 1 - apply("log", w))
+        return w
 
 
 class Grouped(Special):
@@ -112,7 +151,7 @@ class Tail(Special):
 
     def lower(self, lower: Lower) -> Node:
         place, order, argument = self.args
-        terms = [_coefficient(place, power) for power in range(order, order + 22)]
+        terms = [taylor_coefficient(place, power) for power in range(order, order + 22)]
         sizes = [abs(term) * SERIES_RADIUS**power for power, term in enumerate(terms)]
         last = max(power for power, size in enumerate(sizes) if size * 2**54 > max(sizes))
         u = lower(argument)
@@ -123,11 +162,12 @@ class Tail(Special):
 
 
 def taylor_head(place: int, order: int, u: Expr) -> Expr:
-    return sp.Add(*(_coefficient(place, power) * u**power for power in range(order)))
+    return sp.Add(*(taylor_coefficient(place, power) * u**power for power in range(order)))
 
 
 @cache
-def _coefficient(place: int, power: int) -> Expr:
+def taylor_coefficient(place: int, power: int) -> Expr:
+    """Return the coefficient of u^power in the series of the function at that place."""
     function = WITH_SERIES[place]
     if function is Log1p:
         return sp.Rational((-1) ** (power + 1), power) if power else sp.S.Zero

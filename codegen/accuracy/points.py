@@ -40,6 +40,14 @@ def points_of(routine: Routine, tests: Sequence[Node], count: int) -> tuple[Doub
     return walk.points, walk.broken(walk.points) == 0
 
 
+def far_points_of(routine: Routine, tests: Sequence[Node], points: Doubles) -> Doubles:
+    """Return these points of the domain, with a coordinate at the far extremes."""
+    walk = _Walk(routine, tests, points.shape[1])
+    walk.points = points
+    walk.move(walk.far, np.ones(walk.count, bool))
+    return walk.points
+
+
 def _closed(node: Node, operands: list[Node]) -> Node:
     return Node("le" if node.op == "lt" else node.op, *operands)
 
@@ -49,7 +57,7 @@ class _Walk:
         self.routine, self.tests, self.count = routine, tests, count
         self.points: Doubles = np.ones((len(routine.inputs), count))
         self._random = np.random.RandomState(0)  # Its stream is frozen across NumPy's versions.
-        self._rows = [row for row, symbol in enumerate(routine.inputs) if symbol is not None]
+        self.rows = [row for row, symbol in enumerate(routine.inputs) if symbol is not None]
         self._whole = np.array([bool(s is not None and s.is_integer) for s in routine.inputs])
 
     def broken(self, points: Doubles) -> Doubles:
@@ -59,7 +67,7 @@ class _Walk:
     def spread(self) -> None:
         """Give each coordinate ordinary values in turn, unless that breaks more assumptions."""
         for sweep in range(4):
-            for row in self._rows:
+            for row in self.rows:
                 nearby = self.points[row] * (0.75 + self._random.random_sample(self.count) / 2)
                 values = nearby if sweep == 3 else self._magnitudes(-_ORDINARY, _ORDINARY)
                 self._offer(np.full(self.count, row), values, np.ones(self.count, bool))
@@ -69,13 +77,13 @@ class _Walk:
         from derivata.checking.inline import domain_points
         from derivata.checking.logic import Unsupported
 
-        symbols = [self.routine.inputs[row] for row in self._rows]
+        symbols = [self.routine.inputs[row] for row in self.rows]
         try:
             found = domain_points(sp.Tuple(*symbols), self.routine.source.scope, 24)
         except Unsupported:
             return False
         for column, point in enumerate(islice(cycle(found), self.count)):
-            self.points[self._rows, column] = [float(point[symbol]) for symbol in symbols]
+            self.points[self.rows, column] = [float(point[symbol]) for symbol in symbols]
         return bool((self.broken(self.points) == 0).any())
 
     def move(self, propose: Callable[[], Doubles], wanted: Mask) -> None:
@@ -85,7 +93,7 @@ class _Walk:
 
     def extreme(self, *, first: bool) -> Doubles:
         """Tiny, huge, just beyond the range of exp, or very near to 1 or to another coordinate."""
-        widest = _WIDEST.get(len(self._rows), _EXTREME) if first else _EXTREME
+        widest = _WIDEST.get(len(self.rows), _EXTREME) if first else _EXTREME
         near = 1 + self._magnitudes(-48, -8)
         return self._one_of(
             self._magnitudes(-_EXTREME, -_ORDINARY),
@@ -97,11 +105,14 @@ class _Walk:
             self._one_of(near, near * self._others()),
         )
 
+    def far(self) -> Doubles:
+        return self._magnitudes(-_WIDEST[2], _WIDEST[2])
+
     def rescale(self, wanted: Mask) -> None:
         """Make all coordinates tiny or huge together, as a change of units does."""
-        widest = _WIDEST.get(len(self._rows), _EXTREME) - _ORDINARY
+        widest = _WIDEST.get(len(self.rows), _EXTREME) - _ORDINARY
         factors = np.where(wanted, abs(self._magnitudes(-widest, widest)), 1)
-        for row in self._rows:
+        for row in self.rows:
             self._offer(np.full(self.count, row), self.points[row] * factors, wanted)
 
     def special(self) -> Doubles:
@@ -124,7 +135,7 @@ class _Walk:
         return self.points[self._any_rows(), np.arange(self.count)]
 
     def _any_rows(self) -> Indices:
-        return np.array(self._rows)[self._integers(0, len(self._rows))]
+        return np.array(self.rows)[self._integers(0, len(self.rows))]
 
     def _one_of(self, *options: Doubles) -> Doubles:
         return np.array(options)[self._integers(0, len(options)), np.arange(self.count)]

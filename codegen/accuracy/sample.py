@@ -14,7 +14,7 @@ from derivata.codegen.accuracy.evaluation import (
     Rounded,
     by_mpmath,
 )
-from derivata.codegen.graph import Node
+from derivata.codegen.graph import Node, loops_in
 
 WELL_CONDITIONED = 1000  # The largest condition number at which an error is the code's fault.
 _PRECISIONS = (192, 1280, 5120)
@@ -30,7 +30,7 @@ class Sample:
     """An `ideal` graph is one that is evaluated without rounding, to give the true values."""
 
     def __init__(self, points: Doubles, inside: Mask, whole: list[bool]) -> None:
-        self.points, self.inside, self._whole = points, inside, whole
+        self.points, self.inside, self.whole = points, inside, whole
         self.rounded = Rounded(points)
         self._everywhere = np.arange(len(inside))
         self._true: dict[Node, Doubles] = {}
@@ -45,8 +45,9 @@ class Sample:
         """The nearest doubles. At a removable singularity that is the limit."""
         if ideal not in self._true:
             values = self._resolved(ideal, self._everywhere, None)
-            gaps = np.flatnonzero(np.isnan(values) & self._special)
-            values[gaps] = self._limits(ideal, gaps)
+            gaps = np.flatnonzero(np.isnan(values) & self.special)
+            if not loops_in([ideal]):
+                values[gaps] = self._limits(ideal, gaps)
             self._true[ideal] = values
         return self._true[ideal]
 
@@ -62,7 +63,7 @@ class Sample:
             nudged = self._resolved(ideal, self._everywhere, (turn, _NUDGE, False))
             # A nudge does not leave a removable singularity at zero, and then has no value.
             calm &= (_relative(nudged, true) <= WELL_CONDITIONED * _NUDGE / 2) | (
-                np.isnan(nudged) & self._special
+                np.isnan(nudged) & self.special
             )
         return calm
 
@@ -85,7 +86,7 @@ class Sample:
         return 2 * sum(verdicts) > len(verdicts)
 
     @cached_property
-    def _special(self) -> Mask:
+    def special(self) -> Mask:
         """The points with a coordinate that is 0, 1, or equal to another."""
         count = self.points.shape[1]
         ordered = np.sort(np.vstack([self.points, np.zeros(count), np.ones(count)]), axis=0)
@@ -108,7 +109,8 @@ class Sample:
     def _resolved(self, ideal: Node, at: Indices, shift: Shift | None) -> Doubles:
         """True values, each in the first precision that settles it, or else NaN."""
         values = np.full(len(at), math.nan)
-        for precision in _PRECISIONS:
+        # An implicit value is slow to find, and is mostly NaN because there is none.
+        for precision in _PRECISIONS[:1] if loops_in([ideal]) else _PRECISIONS:
             pending = np.flatnonzero(np.isnan(values))
             if len(pending):
                 balls = self._balls(at[pending], shift, precision)(ideal)
@@ -131,7 +133,7 @@ class Sample:
         turn, size, from_zero = shift
         with ctx.workprec(320):  # Enough for the sums to be exact.
             for index, row in enumerate(rows):
-                step = arb(0 if self._whole[index] else size * _weight(turn, index))
+                step = arb(0 if self.whole[index] else size * _weight(turn, index))
                 row[:] = [step if from_zero and x.is_zero() else x + x * step for x in row]
         return rows
 

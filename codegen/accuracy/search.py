@@ -19,6 +19,7 @@ from derivata.codegen.accuracy.evaluation import Doubles, Mask
 from derivata.codegen.accuracy.rules import rewrites
 from derivata.codegen.accuracy.rules.rewrite import Rewrite
 from derivata.codegen.accuracy.sample import Sample
+from derivata.codegen.accuracy.widening import in_range
 from derivata.codegen.graph import Node, apply, operation_count, select
 from derivata.codegen.lowering import Inexpressible, Lowering
 from derivata.model.scope import Scope
@@ -28,6 +29,7 @@ _TROUBLE = 2.0**-42  # A quarter of the aim, since the sample does not hold the 
 _DEPTH = 3  # Of rewrites within rewrites.
 _TRIALS = 40  # For one entry,
 _TRIALS_IN_ALL = 200  # and for one routine.
+_TRIALS_AT_TOP = 8  # Kept for the whole entry, however many its parts have used.
 _LEAST_GAIN = 4  # Bits, summed over the points.
 _WEIGHT_OF_HARM = 8
 _WORST_HARM = 1e-10  # The old form is sometimes exact by luck, so a little harm is borne.
@@ -44,6 +46,7 @@ class Search:
         self._plain, self._ideal = Lowering(inputs), Lowering(inputs, ideal=True)
         self._trials = self._last_trial = 0
         self._forms: dict[Basic, Form] = {}
+        self._outermost: list[Expr] = []
         self._open: set[Basic] = set()
         self._calm = self._judged = self._trouble = sample.inside
 
@@ -56,11 +59,14 @@ class Search:
         if not trouble.any():
             return Form(plain)
         self._calm = sample.well_conditioned(ideal)
-        self._trouble = trouble & self._calm
+        is_void = sample.inside & ~np.isfinite(sample.rounded(plain))
+        self._trouble = trouble & (self._calm | is_void)
         self._judged = self._trouble | (self._calm & sample.inside & sample.in_range(ideal))
         # What was hopeless or needless for one entry need not be so for the next.
         self._forms = {part: form for part, form in self._forms.items() if form.rewrites}
         self._last_trial = min(self._trials + _TRIALS, _TRIALS_IN_ALL)
+        is_cases = isinstance(entry, sp.Piecewise)
+        self._outermost = [value for value, _ in entry.args] if is_cases else [entry]
         form = self._best(entry, _DEPTH)
         after = sample.errors(form.node, ideal)
         gained = self._trouble & (after < before / 2)
@@ -75,6 +81,8 @@ class Search:
             form = self._with_best_parts(expression, depth)
             if not depth or expression in self._open or not isinstance(expression, Expr):
                 return form
+            if expression in self._outermost:
+                self._last_trial = max(self._last_trial, self._trials + _TRIALS_AT_TOP)
             self._open.add(expression)
             self._forms[expression] = self._rewritten(expression, form, depth)
             self._open.remove(expression)
@@ -150,12 +158,12 @@ def _placements(rewrite: Rewrite, test: Node, new: Node, old: Node) -> Iterator[
     always = rewrite.where is sp.true
     usable = has_value if always else test & has_value
     unless_void = select(usable, new, old)
-    rescue = select(_in_range(old), old, unless_void)
+    rescue = select(in_range(old), old, unless_void)
     if rewrite.last_resort:
         yield rescue, False
     yield (new if always else select(test, new, old)), True
     yield unless_void, False
-    for sound in (_is_finite(new), _in_range(new)):
+    for sound in (_is_finite(new), in_range(new)):
         yield select(sound if always else test & sound, new, old), False
     yield rescue, False
     yield select(_is_finite(old), old, unless_void), False
@@ -164,11 +172,6 @@ def _placements(rewrite: Rewrite, test: Node, new: Node, old: Node) -> Iterator[
 
 def _is_finite(value: Node) -> Node:
     return apply("abs", value) < np.inf
-
-
-def _in_range(value: Node) -> Node:
-    """Whether it has neither overflowed nor underflowed."""
-    return (apply("abs", value) > 1e-290) & _is_finite(value)
 
 
 def _bits_lost(errors: Doubles) -> Doubles:

@@ -2,63 +2,86 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from derivata.codegen.accuracy.points import points_of
+import numpy as np
+
+from derivata.codegen.accuracy import Measured
+from derivata.codegen.accuracy.evaluation import Mask
+from derivata.codegen.accuracy.measuring import faults, measured
+from derivata.codegen.accuracy.points import far_points_of, points_of
 from derivata.codegen.accuracy.sample import Sample
-from derivata.codegen.accuracy.search import AIM, Search
-from derivata.codegen.graph import Node, constant, deciding, in_order, operation_count, rebuilt
+from derivata.codegen.accuracy.search import AIM, Form, Search
+from derivata.codegen.accuracy.widening import with_fallback
+from derivata.codegen.graph import (
+    Node,
+    constant,
+    deciding,
+    in_order,
+    loops_in,
+    operation_count,
+    rebuilt,
+)
 from derivata.codegen.lowering import Lowering
 from derivata.codegen.routines import Routine
 
 _FEWEST_POINTS, _MOST_POINTS = 96, 768
+_POINTS_FOR_LOOPS = 36
 _EFFORT = 24_000  # Operations times points.
-_FINEST = 1e-14
+_MOST_WIDENED = 80  # Operations.
 
 
-class Accurate(NamedTuple):
-    """`error` is None if no point of the domain was found at which to measure it."""
-
-    outputs: tuple[Node, ...]
-    error: float | None
-    rewrites: tuple[str, ...]
-
-
-def accurate(routine: Routine, tests: Sequence[Node]) -> Accurate:
+def accurate(routine: Routine, tests: Sequence[Node]) -> tuple[tuple[Node, ...], Measured]:
+    """Return a graph for each entry of the routine, and what was found of their errors."""
     entries = routine.entries()
     plain = tuple(map(Lowering(routine.inputs), entries))
     ideals = tuple(map(Lowering(routine.inputs, ideal=True), entries))
     if not routine.inputs:
-        return Accurate(plain, _FINEST, ())  # Constants are rounded once, from many digits.
+        return plain, Measured()  # Constants are rounded once, from many digits.
+    samples = [sample := _sample(routine, tests, ideals)]
+    if not sample.inside.any():
+        return plain, Measured(None)
+    if loops_in(plain):  # Each trial would have to find all the implicit values again.
+        return plain, measured(routine, plain, ideals, samples)
+    search = Search(routine.inputs, routine.source.scope, sample)
+    forms = [search.improved(entry) for entry in entries]
+    if not routine.states:
+        # With three arguments, only a formula that has proved delicate pays for the far extremes.
+        if len(routine.inputs) == 3 and any(form.rewrites for form in forms):
+            far = far_points_of(routine, tests, sample.points[:, sample.inside][:, ::2])
+            samples.append(Sample(far, np.ones(far.shape[1], bool), sample.whole))
+        forms = [_with_wide_range(*each, samples) for each in zip(forms, ideals, strict=True)]
+    outputs = tuple(form.node for form in forms)
+    found = measured(routine, outputs, ideals, samples)
+    quicker = _with_shared_reciprocals(_with_shared_logarithms(outputs))
+    if quicker != outputs and found.error is not None:
+        other = measured(routine, quicker, ideals, samples)
+        if other.error is not None and other.error <= max(found.error, AIM / 10):
+            outputs, found = quicker, other
+    names = dict.fromkeys(name for form in forms for name in form.rewrites)
+    return outputs, found._replace(rewrites=tuple(names))
+
+
+def _sample(routine: Routine, tests: Sequence[Node], ideals: Sequence[Node]) -> Sample:
     size = operation_count(ideals) + 4 * len(routine.inputs)
     count = min(max(_EFFORT // size, _FEWEST_POINTS), _MOST_POINTS)
     whole = [bool(symbol is not None and symbol.is_integer) for symbol in routine.inputs]
-    sample = Sample(*points_of(routine, tests, count), whole)
-    if not sample.inside.any():
-        return Accurate(plain, None, ())
-    search = Search(routine.inputs, routine.source.scope, sample)
-    forms = [search.improved(entry) for entry in entries]
-    outputs = tuple(form.node for form in forms)
-    error = _worst_error(outputs, ideals, sample)
-    quicker = _with_shared_reciprocals(_with_shared_logarithms(outputs))
-    if quicker != outputs and error is not None:
-        quicker_error = _worst_error(quicker, ideals, sample)
-        if quicker_error is not None and quicker_error <= max(error, AIM / 10):
-            outputs, error = quicker, quicker_error
-    names = dict.fromkeys(name for form in forms for name in form.rewrites)
-    return Accurate(outputs, error, tuple(names))
+    return Sample(
+        *points_of(routine, tests, _POINTS_FOR_LOOPS if loops_in(ideals) else count), whole
+    )
 
 
-def _worst_error(outputs: Sequence[Node], ideals: Sequence[Node], sample: Sample) -> float | None:
-    worst = None
-    for node, ideal in zip(outputs, ideals, strict=True):
-        errors = sample.errors(node, ideal)
-        counted = sample.inside & sample.in_range(ideal)
-        if (errors[counted] > (worst or _FINEST)).any():
-            counted &= sample.well_conditioned(ideal)
-        if counted.any():
-            worst = max(worst or _FINEST, float(errors[counted].max()))
-    return worst
+def _with_wide_range(form: Form, ideal: Node, samples: Sequence[Sample]) -> Form:
+    """Return the form with a fallback for overflow and underflow, if that mends any point."""
+
+    def faulty(node: Node) -> Mask:
+        return np.concatenate([faults(node, ideal, sample) > AIM for sample in samples])
+
+    before = faulty(form.node)
+    if before.any() and operation_count([form.node]) <= _MOST_WIDENED:
+        after = faulty(node := with_fallback(form.node))
+        if after.sum() < before.sum() and not (after & ~before).any():
+            return Form(node, (*form.rewrites, "separate exponents"))
+    return form
 
 
 def _with_shared_logarithms(outputs: Sequence[Node]) -> tuple[Node, ...]:

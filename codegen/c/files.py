@@ -48,10 +48,11 @@ def files(stem: str, about: Sequence[str], functions: Sequence[Described]) -> di
         for each, *names in zip(functions, points, arrays, checks, strict=True)
     ]
     values = {"marker": MARKER, "functions": printed, "guard": f"DERIVATA_{prefix.upper()}_H"}
+    helpers = CPrinter.helpers(root for each in functions for root in each.program.roots)
     # A name with a quote in it cannot stand in an #include line.
     header = re.sub(r"[\"'?]", "_", f"{stem}.h")
     return {
-        f"{stem}.c": render("c/source.c.j2", header=header, **values),
+        f"{stem}.c": render("c/source.c.j2", header=header, helpers=helpers, **values),
         header: render("c/header.h.j2", about=comment([*about, "", *_USAGE]), **values),
     }
 

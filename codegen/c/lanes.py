@@ -2,16 +2,18 @@
 
 from collections.abc import Collection, Sequence
 
-from derivata.codegen.branches import branched
-from derivata.codegen.graph import CONDITIONS, Node, depending_on, rebuilt
-from derivata.codegen.printing import Code, Printer
+from derivata.codegen.c.printer import CPrinter
+from derivata.codegen.graph import Node, depending_on, rebuilt
+from derivata.codegen.printing import Code
 
 
-class LanePrinter(Printer):
+class LanePrinter(CPrinter):
     """Prints every value as a Vector, and every condition as a Mask."""
 
     nan = "splat(NAN)"
     infinity = "splat(HUGE_VAL)"
+    real, truth, zero = "Vector", "Mask", "{0}"
+    takes = ("!all({})", "any({})")
 
     def number(self, value: float) -> str:
         return f"splat({super().number(value)})"
@@ -19,21 +21,6 @@ class LanePrinter(Printer):
     def call(self, op: str, operands: Sequence[Code]) -> Code:
         name = {"select": "choose", "gamma": "v_tgamma"}.get(op, f"v_{op}")
         return Code(f"{name}({', '.join(each.text for each in operands)})")
-
-    def body(self, roots: Sequence[Node]) -> tuple[list[str], list[str]]:
-        """Return statements, which skip a side that no lane takes, and each root's expression."""
-        blocks, results = branched(self, roots)
-        lines = []
-        for tests, assignments in blocks:
-            typed = [("Mask" if x.node.op in CONDITIONS else "Vector", x) for x in assignments]
-            if not tests:
-                lines += [f"const {kind} {each.name} = {each.text};" for kind, each in typed]
-                continue
-            needed = (f"any({name})" if outcome else f"!all({name})" for name, outcome in tests)
-            lines += [f"{kind} {each.name} = {{0}};" for kind, each in typed]
-            lines.append(f"if ({' && '.join(needed)}) {{")
-            lines += [*(f"    {each.name} = {each.text};" for each in assignments), "}"]
-        return lines, results
 
 
 def hoisted(

@@ -1,11 +1,12 @@
 """Graphs -> C99 statements."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from derivata.codegen.branches import branched
 from derivata.codegen.description import wrapped
-from derivata.codegen.graph import CONDITIONS, Node, in_order
-from derivata.codegen.printing import ATOM, SELECTION, SUM, Code, Printer
+from derivata.codegen.graph import CONDITIONS, Node, depending_on, in_order, loops_in
+from derivata.codegen.printing import ATOM, SELECTION, SUM, Code, Printer, numbered
 
 # The keywords of C and C++, the functions that we call, and what a header or a compiler defines.
 RESERVED = frozenset(
@@ -32,6 +33,8 @@ RESERVED = frozenset(
 class CPrinter(Printer):
     nan = "(double)NAN"
     infinity = "HUGE_VAL"
+    real, truth, zero = "double", "int", "0"
+    takes = ("!{}", "{}")  # The test that the false side of a condition is taken, and the true.
 
     def call(self, op: str, operands: Sequence[Code]) -> Code:
         if op == "select":
@@ -45,15 +48,48 @@ class CPrinter(Printer):
         return Code(f"{name}({', '.join(each.text for each in operands)})", ATOM)
 
     def body(self, roots: Sequence[Node]) -> tuple[list[str], list[str]]:
-        """Return the declarations, and an expression for each root."""
-        # The operands of a choice get names, so that the choice is no branch and vectorises.
+        """Return statements, which skip a costly side that is not taken, and each root's value."""
+        # The operands of a choice get names, so that a cheap choice is no branch and vectorises.
         choices = [node for node in in_order(roots) if node.op in ("select", "min", "max")]
-        named = [operand for node in choices for operand in node.operands]
-        assignments, results = self.statements(roots, named)
-        return [
-            f"const {'int' if each.node.op in CONDITIONS else 'double'} {each.name} = {each.text};"
-            for each in assignments
-        ], results
+        blocks, results = branched(self, roots, [x for node in choices for x in node.operands])
+        lines = []
+        for tests, assignments in blocks:
+            typed = [(self.type_of(each.node), each) for each in assignments]
+            if not tests:
+                lines += [f"const {kind} {each.name} = {each.text};" for kind, each in typed]
+                continue
+            lines += [f"{kind} {each.name} = {self.zero};" for kind, each in typed]
+            lines.append(f"if ({' && '.join(self.takes[y].format(x) for x, y in tests)}) {{")
+            lines += [*(f"    {each.name} = {each.text};" for each in assignments), "}"]
+        return lines, results
+
+    @classmethod
+    def type_of(cls, node: Node) -> str:
+        """Return the C type of the node's value."""
+        return cls.truth if node.op in CONDITIONS else cls.real
+
+    @classmethod
+    def helpers(cls, roots: Iterable[Node]) -> str:
+        """Return the definitions of the functions that run the graph's loops."""
+        lines = []
+        for loop in loops_in(roots):
+            names = numbered(loop.inputs)
+            body, results = cls(names).body(loop.updates)
+            body += [f"const {cls.real} next{at} = {text};" for at, text in enumerate(results)]
+            body += [f"{names[at]} = next{at};" for at in range(len(results))]
+            lines += [
+                f"static {cls.real} {loop.name}({', '.join(f'{cls.real} {x}' for x in names)})",
+                "{",
+                *(
+                    f"    (void){names[at]};"
+                    for at in range(loop.inputs)
+                    if not depending_on([at], loop.updates)
+                ),
+                f"    for (int turn = 0; turn < {loop.turns}; turn++) {{",
+                *(f"        {line}" for line in body),
+                *("    }", "    return a0;", "}", ""),
+            ]
+        return "".join(f"{line}\n" for line in lines)
 
 
 def comment(description: Sequence[str]) -> str:

@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +10,13 @@ from pathlib import Path
 from derivata.codegen.compilation import Program
 from derivata.codegen.description import MARKER, Described
 from derivata.codegen.names import Signature, identifiers
-from derivata.codegen.python.printer import RESERVED, docstring, function_source, listed
+from derivata.codegen.python.printer import (
+    RESERVED,
+    docstring,
+    function_source,
+    listed,
+    loop_sources,
+)
 from derivata.codegen.templates import render
 
 _USAGE = (
@@ -17,6 +24,16 @@ _USAGE = (
     "`check=True` raises ValueError, naming the assumption, for a point outside the domain."
 )
 _AMBIGUOUS = {"l", "I", "O"}
+# A module of one of these names would hide one that it needs, itself or through NumPy.
+_IMPORTED = frozenset(
+    re.findall(
+        r"\w+",
+        """numpy scipy abc ast builtins collections contextlib contextvars copyreg ctypes datetime
+        dis enum functools importlib inspect io itertools keyword linecache math numbers opcode
+        operator os pickle platform re reprlib struct sys textwrap time token tokenize types typing
+        warnings weakref""",
+    )
+)
 
 
 def files(stem: str, about: Sequence[str], functions: Sequence[Described]) -> dict[str, str]:
@@ -32,14 +49,17 @@ def files(stem: str, about: Sequence[str], functions: Sequence[Described]) -> di
         imports=_imports(runtime + tape),
         aliases=aliases,
         functions=[
-            function_source(each.program, name, each.description)
-            for each, name in zip(functions, defined, strict=True)
+            *(
+                function_source(each.program, name, each.description)
+                for each, name in zip(functions, defined, strict=True)
+            ),
+            *loop_sources(root for each in functions for root in each.program.roots),
         ],
         runtime=f"{helpers}\n\n\n{_after_imports(tape)}",
         finish="\n".join(listed("_list_arguments_only(", defined, ")")),
         renamed={name: own for name, own in zip(public, defined, strict=True) if name != own},
     )
-    return {f"{stem}.py": module}
+    return {f"{stem}{'_' * (stem in _IMPORTED)}.py": module}
 
 
 def _source(name: str) -> str:

@@ -2,15 +2,15 @@
 
 import keyword
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from derivata.codegen.branches import branched, skippable
 from derivata.codegen.compilation import Program
 from derivata.codegen.description import wrapped
-from derivata.codegen.graph import Node
+from derivata.codegen.graph import Node, loops_in
 from derivata.codegen.names import Signature
-from derivata.codegen.printing import Code, Printer
+from derivata.codegen.printing import Code, Printer, numbered
 from derivata.codegen.python import runtime
 
 RESERVED = frozenset(keyword.kwlist)
@@ -28,6 +28,25 @@ class PythonPrinter(Printer):
     def call(self, op: str, operands: Sequence[Code]) -> Code:
         name = "where" if op == "select" else op
         return Code(f"{self.library}.{name}({', '.join(each.text for each in operands)})")
+
+    def call_loop(self, name: str, operands: Sequence[str]) -> str:
+        return f"_{name}({', '.join([self.library, *operands])})"
+
+
+def loop_sources(roots: Iterable[Node]) -> list[str]:
+    """Return the definitions of the functions that run the graph's loops."""
+    sources = []
+    for loop in loops_in(roots):
+        names = numbered(loop.inputs)
+        turn = _kernel(f"_{loop.name}_turn", "xp", names, loop.updates, several=True)
+        lines = [
+            f"def _{loop.name}(xp: Any, *values: Any) -> Any:",
+            f"    for _ in range({loop.turns}):",
+            f"        values = (*_{loop.name}_turn(xp, *values), *values[{len(loop.updates)}:])",
+            "    return values[0]",
+        ]
+        sources.append("\n".join(lines + turn))
+    return sources
 
 
 def function_source(program: Program, name: str, description: Sequence[str]) -> str:
@@ -88,9 +107,11 @@ def _literal(text: str) -> str:
 
 def kernel_of(roots: Sequence[Node], inputs: int) -> Callable[..., Any]:
     """Return a function of a library and the inputs, which gives the roots' values in a tuple."""
-    source = _kernel("kernel", "xp", [f"a{index}" for index in range(inputs)], roots, several=True)
+    source = _kernel("kernel", "xp", numbered(inputs), roots, several=True)
     namespace = dict(vars(runtime))
-    exec("\n".join(source), namespace)  # The printer writes only identifiers and numbers.
+    exec(
+        "\n".join([*loop_sources(roots), *source]), namespace
+    )  # The printer writes only identifiers and numbers.
     kernel: Callable[..., Any] = namespace["kernel"]
     return kernel
 

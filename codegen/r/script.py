@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 
+from derivata.codegen.branches import branched, skippable
 from derivata.codegen.description import MARKER, Described, wrapped
-from derivata.codegen.graph import in_order
+from derivata.codegen.graph import Loop, Node, in_order, loops_in
 from derivata.codegen.names import Signature, identifiers
-from derivata.codegen.printing import ATOM, SIGN, Code, Printer
+from derivata.codegen.printing import ATOM, SIGN, Code, Printer, numbered
 from derivata.codegen.templates import render
 
 RESERVED = frozenset(
@@ -24,6 +25,9 @@ _USAGE = (
 _RENAMED = {"min": "pmin", "max": "pmax", "ceil": "ceiling"}
 _HELPERS = {"select", "hypot", "erf", "erfc", "gamma"}
 _QUIET = {"input", "constant", "add", "sub", "mul", "div", "neg", "abs", "exp", "expm1", "pow"}
+_DOMAINS = {"sqrt": "0", "log": "0", "log1p": "-1", "acosh": "1"}
+_DOMAINS |= dict.fromkeys(("asin", "acos", "atanh"), "-1, 1")
+_DOMAINS |= dict.fromkeys(("sin", "cos", "tan"), "-1e308, 1e308")
 
 
 class RPrinter(Printer):
@@ -42,6 +46,38 @@ class RPrinter(Printer):
         name = f".{op}" if op in _HELPERS else _RENAMED.get(op, op)
         return Code(f"{name}({', '.join(each.text for each in operands)})")
 
+    def call_loop(self, name: str, operands: Sequence[str]) -> str:
+        return super().call_loop(f".{name}", operands)
+
+    def body(self, roots: Sequence[Node]) -> tuple[list[str], list[str]]:
+        """Return statements, which skip a side that no point takes, and each root's value."""
+        blocks, results = branched(self, roots)
+        lines = []
+        for tests, assignments in blocks:
+            statements = [f"{each.name} <- {each.text}" for each in assignments]
+            if not tests:
+                lines += statements
+                continue
+            taken = (f"any({x}, na.rm = TRUE)" if y else f"!isTRUE(all({x}))" for x, y in tests)
+            lines += [f"{x.name} <- NaN" for x in assignments if x.node in skippable(roots)]
+            lines += [f"if ({' && '.join(taken)}) {{", *_indented(statements), "}"]
+        return lines, results
+
+
+class PointPrinter(RPrinter):
+    """Prints for one point, in R's primitives, and with no warning to be suppressed."""
+
+    def call(self, op: str, operands: Sequence[Code]) -> Code:
+        texts = [each.text for each in operands]
+        if op == "select":
+            return Code("(if (any({}, na.rm = TRUE)) {} else {})".format(*texts))
+        if op in ("min", "max"):
+            return Code(f"{op}({', '.join(texts)})")
+        if op in _DOMAINS:
+            return Code(f"{op}(.within({texts[0]}, {_DOMAINS[op]}))")
+        call = super().call(op, operands)
+        return Code(f"suppressWarnings({call.text})") if op in ("gamma", "lgamma") else call
+
 
 def files(stem: str, about: Sequence[str], functions: Sequence[Described]) -> dict[str, str]:
     names = identifiers([each.program.routine.name for each in functions], RESERVED)
@@ -50,6 +86,7 @@ def files(stem: str, about: Sequence[str], functions: Sequence[Described]) -> di
         marker=MARKER,
         about=_comment([*about, "", _USAGE]),
         home=f".derivata_{identifiers([stem], ())[0]}",
+        loops=[_loop(each) for each in loops_in(x for f in functions for x in f.program.roots)],
         functions=[_function(*pair) for pair in zip(names, functions, strict=True)],
     )
     return {f"{stem}.R": script}
@@ -62,19 +99,19 @@ def _function(name: str, function: Described) -> dict[str, object]:
     arguments, body = list(signature.arguments), []
     if routine.states:
         arguments = [signature.time, signature.state, signature.fresh("parms")]
+        if routine.kind == "rhs" and not loops_in(program.outputs):
+            body += _one_point(signature, arguments, program.outputs)
         body += _call(".state", [signature.state, *map(_string, signature.states)])
         body += _call(".parameters", [arguments[2], *map(_string, signature.parameters)])
     body += _call(".n <- .points", signature.inputs)
 
     printer = RPrinter(signature.inputs)
     if program.tests:
-        assignments, tests = printer.statements(list(program.tests.values()))
-        lines = [f"{each.name} <- {each.text}" for each in assignments]
+        lines, tests = printer.body(list(program.tests.values()))
         lines += [f".require({t}, {_string(s)})" for s, t in zip(program.tests, tests, strict=True)]
         body += [f"if ({signature.check}) suppressWarnings({{", *_indented(lines), "})"]
 
-    assignments, results = printer.statements(program.outputs)
-    lines = [f"{each.name} <- {each.text}" for each in assignments]
+    lines, results = printer.body(program.outputs)
     if not routine.shape:
         lines += _call(".recycled", [".n", results[0]])
     else:
@@ -89,6 +126,32 @@ def _function(name: str, function: Described) -> dict[str, object]:
         "head": "\n".join(head),
         "body": [*body, *lines],
     }
+
+
+def _one_point(signature: Signature, arguments: Sequence[str], rates: Sequence[Node]) -> list[str]:
+    """Return the short way for what a solver passes, which it does thousands of times."""
+    names = (
+        f"c({', '.join(map(_string, each))})" for each in (signature.states, signature.parameters)
+    )
+    used = sorted(int(node.value) for node in in_order(rates) if node.op == "input")
+    lines, results = PointPrinter(signature.inputs).body(rates)
+    lines = [f"{signature.inputs[at]} <- .p[[{at + 1}L]]" for at in used] + lines
+    *returned, last = _call("return(list(c", results)
+    return [
+        *_call(".p <- .point", [*arguments, *names]),
+        f"if (!{signature.check} && !is.null(.p)) {{",
+        *_indented([*lines, *returned, f"{last}))"]),
+        "}",
+    ]
+
+
+def _loop(loop: Loop) -> list[str]:
+    names = numbered(loop.inputs)
+    lines, results = RPrinter(names).body(loop.updates)
+    lines += [f"next{at} <- {text}" for at, text in enumerate(results)]
+    lines += [f"{names[at]} <- next{at}" for at in range(len(results))]
+    body = [f"for (turn in seq_len({loop.turns})) {{", *_indented(lines), "}", "a0"]
+    return [f".{loop.name} <- function({', '.join(names)}) {{", *_indented(body), "}"]
 
 
 def _call(opening: str, items: Sequence[str]) -> list[str]:

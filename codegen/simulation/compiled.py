@@ -93,6 +93,7 @@ def _source(dynamics: Dynamics) -> str:
         "outcomes": ", ".join(f"{each.name} = {each.value}" for each in Outcome),
         "groups": _GROUPS if states <= 8 else 1,
         "inline": cost(rates) <= _MOST_INLINED,
+        "helpers": LanePrinter.helpers(dynamics.rates),
         "fixed": printed(fixed),
         "rates": printed(rates),
     }

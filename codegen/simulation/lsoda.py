@@ -137,6 +137,7 @@ def _in_c(dynamics: Dynamics) -> tuple[_Callback, _Callback]:
             states=dynamics.states,
             rates=printer.body(dynamics.rates),
             jacobian=printer.body(dynamics.jacobian()),
+            helpers=printer.helpers([*dynamics.rates, *dynamics.jacobian()]),
             wall=_WALL,
             watch=_WATCH,
             most_void=_MOST_VOID,

@@ -74,7 +74,7 @@ def _functions(paper: Paper) -> list[Block]:
             code(record.signature),
             heads.get((record.name, record.about)) or first_sentence(sentence(record.about)),
             text(f"({record.equation})" if record.equation else ""),
-            _error(record.error),
+            text(_error(record.error), *(["; no value in places"] if record.void_at else [])),
         )
         for record in records
     ]

@@ -11,7 +11,7 @@ import sympy as sp
 
 import derivata
 from derivata.codegen import generate
-from derivata.codegen.routines import routines_of
+from derivata.codegen.routines import gradients_of, routines_of
 
 STRICT_C = ["-std=c99", "-Wall", "-Wextra", "-Wshadow", "-pedantic", "-Werror", "-O1"]
 
@@ -28,13 +28,19 @@ def sheet(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def written(tmp_path_factory):
-    return lambda paper, target: generate(paper, None, tmp_path_factory.mktemp("code"), [target])[0]
+    def write(paper, target, gradients=False):
+        folder = tmp_path_factory.mktemp("code")
+        return generate(paper, None, folder, [target], gradients=gradients)[0]
+
+    return write
 
 
 @pytest.fixture(scope="session")
 def module_of(written):
-    def load(paper):
-        spec = importlib.util.spec_from_file_location(paper.name, written(paper, "numpy"))
+    def load(paper, gradients=False):
+        spec = importlib.util.spec_from_file_location(
+            paper.name, written(paper, "numpy", gradients)
+        )
         module = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
         return module
@@ -44,10 +50,10 @@ def module_of(written):
 
 @pytest.fixture(scope="session")
 def library_of(written, require):
-    def load(paper):
-        source = written(paper, "c")
+    def load(paper, gradients=False, compiler="cc"):
+        source = written(paper, "c", gradients)
         built = source.with_suffix(".so")
-        command = [require("cc"), *STRICT_C, "-shared", "-fPIC", source, "-o", built, "-lm"]
+        command = [require(compiler), *STRICT_C, "-shared", "-fPIC", source, "-o", built, "-lm"]
         done = subprocess.run(command, capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, "")
         return ctypes.CDLL(str(built))
@@ -55,24 +61,49 @@ def library_of(written, require):
     return load
 
 
+def printed_by(command, code, script):
+    """The lines that a script prints, when it is run beside the code. Warnings fail."""
+    path = code.with_name(f"run{code.suffix}")
+    path.write_text(script, encoding="utf-8")
+    done = subprocess.run([*command, path.name], cwd=code.parent, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.splitlines()
+
+
 @pytest.fixture(scope="session")
 def run_r(written, require):
-    """The lines that R prints, when it runs a script after the paper's code. Warnings fail."""
-
-    def run(paper, script):
-        code = written(paper, "r")
+    def run(paper, script, gradients=False):
+        code = written(paper, "r", gradients)
         whole = f'options(warn = 2)\nsource("{code.name}")\n{script}\n'
-        code.with_name("run.R").write_text(whole, encoding="utf-8")
-        command = [require("Rscript"), "run.R"]
-        done = subprocess.run(command, cwd=code.parent, capture_output=True, text=True)
-        assert (done.returncode, done.stderr) == (0, "")
-        return done.stdout.splitlines()
+        return printed_by([require("Rscript")], code, whole)
 
     return run
 
 
-@pytest.fixture(scope="session", params=["module", "scalar", "native", "c", "r"])
-def evaluate(request, module_of, library_of, run_r, require):
+@pytest.fixture(scope="session")
+def run_julia(written, require):
+    def run(paper, script, gradients=False):
+        code = written(paper, "julia", gradients)
+        command = [require("julia"), "--startup-file=no", "--compile=min"]
+        return printed_by(command, code, f'include("{code.name}")\n{script}\n')
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def run_jax(written):
+    """JAX gets a process of its own, since its threads would not survive the checker's forks."""
+
+    def run(paper, script, gradients=False):
+        code = written(paper, "jax", gradients)
+        whole = f"import jax, numpy as np, {code.stem} as code\nfrom math import inf, nan\n{script}"
+        return printed_by([sys.executable], code, whole)
+
+    return run
+
+
+@pytest.fixture(scope="session", params=["module", "scalar", "native", "c", "r", "julia", "jax"])
+def evaluate(request, module_of, library_of, run_r, run_julia, run_jax, require):
     """In each target: {name: points} -> {name: an array with a row of entries for each point}."""
 
     def in_python(code, routine, points, one_by_one=False):
@@ -106,27 +137,52 @@ def evaluate(request, module_of, library_of, run_r, require):
             state, parameters = ", ".join(columns[1:end]), ", ".join(columns[end:])
             columns = [columns[0], f"list({state})", f"list({parameters})"]
         value = f"unlist({routine.name}({', '.join(columns)}))"
-        if len(routine.shape) == 2:
-            value = f"aperm(array({value}, c{(*routine.shape, len(points))}), c(2, 1, 3))"
+        if (axes := len(routine.shape)) > 1:
+            order = (*range(axes, 0, -1), axes + 1)
+            value = f"aperm(array({value}, c{(*routine.shape, len(points))}), c{order})"
         return f'cat(sprintf("%.17g", {value}), "\\n")'
 
+    def julia_call(routine, points):
+        name, end = routine.name, 1 + len(routine.states)
+        value = f"{name}(p...)"
+        if routine.states:
+            call = f"{name}!(out, p[2:{end}], p[{end + 1}:end], p[1])"
+            value = f"(out = fill(NaN, {routine.shape}); {call}; out)"
+        if (axes := len(routine.shape)) > 1:
+            value = f"permutedims({value}, {axes}:-1:1)"
+        return f'for p in {points.tolist()}; print(join({value}, " "), " "); end; println()'
+
+    def jax_call(routine, points):
+        end = 1 + len(routine.states)
+        passed = f"p[0], p[1:{end}], *p[{end}:]" if routine.states else "*p"
+        function = f"jax.jit(jax.vmap(lambda p: code.{routine.name}({passed})))"
+        return f"print(*np.ravel({function}(np.array({points.tolist()}))))"
+
     def run(paper, wanted):
+        routines = routines_of(paper)
+        gradients = any(name.endswith("_gradient") for name in wanted)
         pairs = [
             (routine, np.array(wanted[routine.name], float))
-            for routine in routines_of(paper)
+            for routine in routines + gradients_of(routines)
             if routine.name in wanted
         ]
-        if request.param == "r":
-            lines = run_r(paper, "\n".join(r_call(*pair) for pair in pairs))
+        scripted = {
+            "r": (run_r, r_call),
+            "julia": (run_julia, julia_call),
+            "jax": (run_jax, jax_call),
+        }
+        if request.param in scripted:
+            runner, call = scripted[request.param]
+            lines = runner(paper, "\n".join(call(*pair) for pair in pairs), gradients)
             values = [np.array(line.split(), float) for line in lines]
         elif request.param == "c":
-            library = library_of(paper)
+            library = library_of(paper, gradients)
             values = [in_c(library, paper, *pair) for pair in pairs]
         elif request.param == "native":
             require("cc")
             values = [in_python(derivata.numeric(paper, backend="c"), *pair) for pair in pairs]
         else:
-            module = module_of(paper)
+            module = module_of(paper, gradients)
             values = [in_python(module, *pair, request.param == "scalar") for pair in pairs]
         return {
             routine.name: np.reshape(value, (len(points), -1))

@@ -46,6 +46,20 @@ HARD = {
     "cumulative": ("x - y*log(1 + x/y)", [[3e-9, 1e14], [5, 1]]),
     "diffusion": ("sinh(x)/sinh(x + y)", [[2000, 1], [1e-9, 1e-8]]),
     "lambert": ("LambertW(z)", [[-0.36], [-1e-9], [1], [1e300]]),
+    "omega": ("LambertW(exp(z))", [[800], [1e200], [3]]),
+    "depletion": ("LambertW(x*exp(x - a))", [[2000, 3]]),
+    "fractional": ("binomial(a, m)", [[0.5, 171], [2.5, 1000], [1e-9, 1e6 + 1]]),
+    "growths": (
+        "y*(exp((x + a)*y) - 1)/((exp(x*y) - 1)*(exp(a*y) - 1))",
+        [[1, 800, 2], [1, 1e-9, 2]],
+    ),
+    "small_root": (
+        "(-y + sqrt(y^2 - 4*x*a))/(2*x)",
+        [[1, 1e160, 1], [1e-200, 1e-170, 1e-190], [1e250, 1e240, 1e200]],
+    ),
+    "angle": ("atan(z + 1) - atan(z)", [[-3.6e7], [1e100], [-0.5]]),
+    "opening": ("acos(1 - p)", [[1e-20], [0.9]]),
+    "halved": ("sqrt((exp(2*z) - 1)/(exp(z) - 1))", [[930], [1e-291]]),
 }
 LIMITS = {
     "saturation": ([[0, 2]], 2),
@@ -67,7 +81,7 @@ def test_hard_points_keep_their_digits_and_singularities_their_limits(hard, eval
     values = evaluate(hard, {name: HARD[name][1] + extra[name][0] for name in HARD})
     for routine in routines_of(hard):
         at, (singular, limit) = reference(routine, 700), extra[routine.name]
-        if routine.name in ("rising", "poisson", "choose"):
+        if routine.name in ("rising", "poisson", "choose", "fractional"):
             at = reference(routine)
         expected = [at(point) for point in HARD[routine.name][1]] + [[limit]] * len(singular)
         np.testing.assert_allclose(values[routine.name], expected, 1e-12, err_msg=routine.name)
@@ -116,3 +130,17 @@ def test_small_binomial_coefficients_stay_exact(sheet):
     code = derivata.numeric(sheet(DECLARED + "define f = binomial(m, j)"), backend="numpy")
     assert code.f([5, 10, 3], [2, 5, 7]).tolist() == [10, 252, 0]
     assert code.f(1000, 3) == pytest.approx(math.comb(1000, 3), rel=1e-13)
+
+
+def test_a_loss_and_a_lack_of_value_are_stated_with_a_point(sheet, written):
+    paper = sheet(
+        "let x > 0\ndefine f = log(gamma(x)) - x*log(x) + x + log(x)/2\ndefine g = sqrt(x - 1)"
+    )
+    f, g = measured_accuracy(paper)
+    lost, void = (float(text.removeprefix("x = ")) for text in (f.lost_at, g.void_at))
+    limit = math.log(2 * math.pi) / 2 + 1 / (12 * lost)
+    assert abs(derivata.numeric(paper, "numpy").f(lost) / limit - 1) > 1e-3
+    assert 0 < void < 1 and not (f.void_at or g.lost_at)
+    text = " ".join(written(paper, "numpy").read_text().split())
+    assert f"all digits are lost at some points, such as {f.lost_at}" in text
+    assert f"no finite value in a part of its domain, as at {g.void_at}" in text

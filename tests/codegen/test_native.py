@@ -36,6 +36,19 @@ def test_arithmetic_rounds_as_numpy_does(both, shared):
     np.testing.assert_array_equal(*(f(x, shared, 2) for f in both))
 
 
+@pytest.mark.parametrize("compiler", ["cc", "clang"])
+def test_a_value_does_not_depend_on_the_length_of_its_array(sheet, require, monkeypatch, compiler):
+    monkeypatch.setenv("CC", require(compiler))
+    text = "let a, b, c > 0\ndefine f = sqrt(b) + a/c\ndefine g = max(a^b, 2)*sin(c) + exp(b)"
+    code = derivata.numeric(sheet(text), backend="c")
+    assert set(code.f(np.full(1000, 2e-310), np.ones(1000), 1e-310)) == {code.f(2e-310, 1, 1e-310)}
+    assert code.f(2e-310, 1, 1e-310) == pytest.approx(3)
+    a = np.random.default_rng(2).uniform(0, 9, 1003)
+    whole = code.g(a, 1.7, a[::-1]).tolist()
+    assert whole == [code.g(x, 1.7, y) for x, y in zip(a, a[::-1], strict=True)]
+    assert whole[:11] == code.g(a[:11], 1.7, a[:-12:-1]).tolist()
+
+
 def test_any_layout_gives_the_same_values(both):
     grid = np.random.default_rng(1).normal(size=(700, 300))
     for x, k in [(grid.T, grid.T[0]), (grid[::2, ::-3], 2), (grid[:, :3], grid[:, :1])]:
@@ -54,9 +67,9 @@ def test_a_guard_that_is_needed_late_in_an_array_written_in_place(sheet, require
 def test_loops_with_choices_call_vector_functions(sheet, require):
     require("cc")
     compiler = building._compiler()
-    gcc = "__AVX2__" in compiler.macros and "__clang__" not in compiler.macros
+    wide = "__AVX2__" in compiler.macros
     library, version = platform.libc_ver()
-    if not (gcc and library == "glibc" and tuple(map(int, version.split("."))) >= (2, 35)):
+    if not (wide and library == "glibc" and tuple(map(int, version.split("."))) >= (2, 35)):
         pytest.skip("this system has no vector versions of these functions")
     paper = sheet("let x, p, a > 0\ndefine f = (1 + p*x)^a - 2*(1 + x)^a + 1")
     source = loop_source(

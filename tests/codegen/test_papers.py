@@ -14,7 +14,6 @@ from derivata.codegen.accuracy import measured_accuracy
 from derivata.codegen.accuracy.evaluation import Rounded
 from derivata.codegen.accuracy.points import points_of
 from derivata.codegen.compilation import compiled
-from derivata.codegen.graph import operation_count
 from derivata.codegen.routines import routines_of
 from derivata.sources import BUNDLED
 
@@ -84,8 +83,10 @@ def property_test(function, routine, at, starts):
 
 @pytest.mark.parametrize("name", BUNDLED)
 def test_each_function_in_each_target(name, cases, evaluate, request):
-    # Each native function is compiled by itself, so a third of them stand for all.
-    chosen = cases(name)[:: 3 if "native" in request.node.name else 1]
+    # These two compile each function by itself, so a third of them stand for all.
+    chosen = cases(name)[
+        :: 3 if request.node.callspec.params["evaluate"] in ("native", "jax") else 1
+    ]
     values = evaluate(load(name), {routine.name: points for routine, _, points in chosen})
     for routine, at, points in chosen:
         for value, point in zip(values[routine.name], points, strict=True):
@@ -93,11 +94,9 @@ def test_each_function_in_each_target(name, cases, evaluate, request):
 
 
 @pytest.mark.parametrize("name", BUNDLED)
-def test_measured_errors_are_near_the_aim_except_in_long_jacobians(name):
-    records = measured_accuracy(load(name))
-    for routine, record in zip(routines_of(load(name)), records, strict=True):
-        long = operation_count(compiled(routine).outputs) > 200
-        assert record.error <= (1e-4 if long else 1e-10), record
+def test_measured_errors_are_near_the_aim(name):
+    for record in measured_accuracy(load(name)):
+        assert record.error <= (1e-12 if name == "garay2015" else 1e-11), record
 
 
 def test_the_modules_are_lint_clean_and_typed(written, assert_lint_clean, tmp_path):

@@ -34,6 +34,8 @@ def paper():
     paper.ode("drain", {x: -r * (sp.sqrt(x) + 1)})
     paper.ode("stiff_burst", {x: r * x**2, y: 10**7 * (x - y)})
     paper.ode("clash", {x: -times * x})
+    paper.map("ricker", {x: x * sp.exp(r * (1 - x)), y: y / 2 + x + t}, time=t)
+    paper.map("square", {x: r * x**2})
     return paper
 
 
@@ -210,3 +212,23 @@ def test_sensitivities_warn_of_a_switch_that_moves(code):
     with pytest.warns(RuntimeWarning, match="do not jump at sign"):
         assert code.slide_sensitivities([0, 0.5], 1, 1).parameters[0, 0, 1] == pytest.approx(-0.5)
     assert code.pulse_sensitivities(np.arange(705), 0, 2).parameters.max() == pytest.approx(1.5)
+
+
+def test_a_map_is_its_step_repeated(code):
+    r, times = np.linspace(0.5, 3.5, 77), [3, 4, 4, 60]
+    states = [np.array([np.full(77, 0.2), r])]
+    for t in range(3, 60):
+        states.append(code.ricker_step(t, states[-1], r))
+    path = code.ricker_solve(times, [0.2, r], r)
+    np.testing.assert_array_equal(path, np.stack([states[t - 3] for t in times], axis=1))
+    np.testing.assert_allclose(code.ricker_jacobian(0, [1, 5], 3), [[-2, 0], [1, 0.5]])
+    with pytest.raises(ValueError, match="whole numbers"):
+        code.ricker_solve([0, 0.5], [1, 1], 1)
+
+
+def test_a_map_that_overflows_and_its_sensitivities(code):
+    with pytest.warns(RuntimeWarning, match=r"next state is not finite: .1. at t = 10$"):
+        path = code.square_solve([0, 2, 10, 11, 500], 1, [1, 2])
+    np.testing.assert_array_equal(path[0].T, [[1] * 5, [1, 8, 2.0**1023, np.nan, np.nan]])
+    found = code.square_sensitivities([0, 2], 5, 2)  # r^3 x^4
+    assert [each.ravel()[-1] for each in found] == [8 * 625, 12 * 625, 32 * 125]

@@ -3,6 +3,7 @@
 import ctypes
 import math
 import os
+import subprocess
 
 import numpy as np
 import pytest
@@ -128,6 +129,13 @@ def test_c_has_functions_of_one_point_and_checks(paper, library_of):
     assert library.traps_thirds(*map(ctypes.c_double, (1.5, 4))) == 9
     assert library.traps_special_check(*map(ctypes.c_double, (1, 1, -1))) == b"k > 0"
     assert library.traps_special_check(*map(ctypes.c_double, (1, 1, 1))) is None
+
+
+def test_the_c_is_clean_under_clang_and_after_complex_h(paper, library_of, written, require):
+    assert library_of(paper, compiler="clang").traps_cases
+    header = written(paper, "c").with_suffix(".h")
+    command = [require("cc"), "-fsyntax-only", "-include", "complex.h", "-x", "c", header]
+    assert subprocess.run(command, capture_output=True, text=True).stderr == ""
 
 
 def test_r_takes_the_forms_of_desolve_and_its_own_integers(paper, run_r):

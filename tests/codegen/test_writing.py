@@ -87,3 +87,10 @@ def test_a_refuted_formula_gives_no_code(tmp_path):
     assert "def as_printed" not in text
     for fact in ("Formula: 3", "equation (4) of slip", "Domain: x > 0", "eq-4 (refuted)", "1e-14"):
         assert fact in text
+
+
+@pytest.mark.parametrize("name", ["numpy", "inspect"])
+def test_a_module_does_not_hide_one_that_it_needs(sheet, tmp_path, name):
+    generate(sheet("define f(x) = 2*x", name), None, tmp_path)
+    script = f"import {name}_; assert {name}_.f([1, 2]).tolist() == [2, 4]"
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

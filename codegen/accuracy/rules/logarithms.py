@@ -5,7 +5,14 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy import Expr
 
-from derivata.codegen.accuracy.functions import Log1p, LogGamma, LogGammaRatio
+from derivata.codegen.accuracy.functions import (
+    OMEGA_FROM,
+    AcosBelowOne,
+    Log1p,
+    LogGamma,
+    LogGammaRatio,
+    WrightOmega,
+)
 from derivata.codegen.accuracy.rules.fractions import factored
 from derivata.codegen.accuracy.rules.powers import is_exponential, logarithm, merged, split
 from derivata.codegen.accuracy.rules.rewrite import Rewrite, positive, small
@@ -26,6 +33,19 @@ def near_one(expression: Expr) -> Iterator[Rewrite]:
             excess = factored(inner - 1)
             where = sp.true if excess.is_nonnegative else small(excess, sp.S.Half)
             yield Rewrite("log1p", Log1p(excess), where)
+
+
+def inverse_functions(expression: Expr) -> Iterator[Rewrite]:
+    """Like the logarithm, acos loses digits near 1, and LambertW undoes an exponential."""
+    if isinstance(expression, sp.acos) and not expression.args[0].is_Symbol:
+        below = factored(1 - expression.args[0])
+        yield Rewrite("half angle", AcosBelowOne(below), sp.Lt(below, 1, evaluate=False))
+    if isinstance(expression, sp.LambertW) and len(expression.args) == 1:
+        ordinary, exponential = split(expression.args[0])
+        if exponential != 1 and not ordinary.is_nonpositive:
+            size = sp.log(ordinary) + logarithm(exponential)
+            where = positive(ordinary, size - OMEGA_FROM)
+            yield Rewrite("Wright's omega", WrightOmega(size), where)
 
 
 def sum_of_exponentials(expression: Expr) -> Iterator[Rewrite]:

@@ -16,8 +16,8 @@ from derivata.codegen.accuracy.functions import (
     Weighted,
 )
 from derivata.codegen.accuracy.rules import logarithms, sums
-from derivata.codegen.accuracy.rules.fractions import factored
-from derivata.codegen.accuracy.rules.powers import merged, split
+from derivata.codegen.accuracy.rules.fractions import factored, is_plain_difference
+from derivata.codegen.accuracy.rules.powers import is_exponential, merged, split
 from derivata.codegen.accuracy.rules.rewrite import Rewrite, positive, small
 
 _LONGEST_RUN = 8
@@ -29,6 +29,11 @@ def zero_times_infinity(expression: Expr) -> Iterator[Rewrite]:
             yield Rewrite("zero coefficient", Weighted(factor, expression / factor))
         if isinstance(factor, sp.log) and (expression / factor).has(factor.args[0]):
             yield Rewrite("0 log 0", Weighted(expression / factor, factor))
+    # A share such as 1 - s is 0 on the domain's edge, however large a power beside it grows.
+    plain = (x for x in sp.Mul.make_args(expression) if x.is_Symbol or is_plain_difference(x))
+    weight = sp.Mul(*(factor for factor in plain if not factor.is_nonzero))
+    if weight != 1 and any(map(is_exponential, expression.atoms(sp.Pow, sp.exp))):
+        yield Rewrite("zero coefficient", Weighted(weight, expression / weight))
 
 
 def removable(expression: Expr) -> Iterator[Rewrite]:
@@ -116,6 +121,22 @@ def hyperbolic(expression: Expr) -> Iterator[Rewrite]:
             form *= (sp.exp(u) * rest / (2 * call)) ** power
         if not any(u.is_nonpositive for u in arguments):
             yield Rewrite("joined exponents", merged(form), positive(*arguments))
+
+
+def growing(expression: Expr) -> Iterator[Rewrite]:
+    """Take each exponential out of its sum with a number, so that those of a product cancel."""
+    form, arguments = sp.S.One, []
+    for factor in expression.args if expression.is_Mul else ():
+        base, power = factor.as_base_exp()
+        number, term = base.as_coeff_Add()
+        scale, call = term.as_coeff_Mul()
+        if number and isinstance(call, sp.exp) and power.is_Integer:
+            arguments.append(u := call.args[0])
+            rest = number * Expm1(-u) if scale == -number else scale + number * sp.exp(-u)
+            factor = rest**power * sp.exp(sp.expand_mul(power * u))
+        form *= factor
+    if len(arguments) > 1 and not any(u.is_nonpositive for u in arguments):
+        yield Rewrite("joined exponents", merged(form), positive(*arguments))
 
 
 def _multiplied(product: Expr, scale: Expr) -> Expr:

@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 import sympy as sp
 from sympy import Expr
 
-from derivata.codegen.accuracy.functions import Expm1, Grouped, Hypot, LogGammaRatio
+from derivata.codegen.accuracy.functions import AtanDifference, Expm1, Grouped, Hypot, LogGammaRatio
 from derivata.codegen.accuracy.rules.fractions import factored
 from derivata.codegen.accuracy.rules.powers import logarithm, merged, split
 from derivata.codegen.accuracy.rules.rewrite import Rewrite, positive, small
@@ -37,6 +37,7 @@ _DIFFERENCES: dict[object, Callable[[Expr, Expr, Expr], Expr]] = {
     sp.cos: lambda a, b, d: -2 * sp.sin((a + b) / 2) * sp.sin(d / 2),
     sp.tan: lambda a, b, d: sp.sin(d) / (sp.cos(a) * sp.cos(b)),
     sp.tanh: lambda a, b, d: sp.sinh(d) / (sp.cosh(a) * sp.cosh(b)),
+    sp.atan: AtanDifference,
     sp.loggamma: lambda a, b, d: LogGammaRatio(a, b, d, 1, a - 1),
 }
 
@@ -109,6 +110,22 @@ def conjugate(expression: Expr) -> Iterator[Rewrite]:
             signed = [each for each in (*beside, *sp.Mul.make_args(rest)) if not each.is_positive]
             where = sp.true if opposed else positive(-sp.Mul(*signed))
             yield Rewrite("difference of roots", above / (root - rest), where)
+
+
+def cubes(expression: Expr) -> Iterator[Rewrite]:
+    """a + b = (a^3 + b^3) / (a^2 - a b + b^2), where both hold a cube root, as Cardano's do."""
+    terms = sp.Add.make_args(expression)
+    if len(terms) == 2 and all(any(map(_is_cube_root, sp.Mul.make_args(x))) for x in terms):
+        a, b = terms
+        above = a**3 + b**3
+        for sign in above.atoms(sp.sign):
+            [radicand] = sign.args
+            above = above.xreplace({sign**3: radicand / sp.Abs(radicand, evaluate=False)})
+        yield Rewrite("sum of cubes", factored(factored(above)) / (a**2 - a * b + b**2))
+
+
+def _is_cube_root(factor: Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp.is_Rational and factor.exp.q == 3)
 
 
 def hypotenuse(expression: Expr) -> Iterator[Rewrite]:

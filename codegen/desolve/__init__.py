@@ -1,0 +1,1 @@
+"""The target for the compiled models of R's deSolve."""

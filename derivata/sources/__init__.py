@@ -33,7 +33,7 @@ def load_source(source: str | os.PathLike[str], *, annotations: Path | None = No
     """`annotations` is a side file of sheet statements, for a manuscript."""
     path, place = Path(source), Place(os.fspath(source))
     suffix = path.suffix.lower()
-    if suffix in (*MANUSCRIPTS, *ARCHIVES) or (source not in BUNDLED and _is_folder(source)):
+    if is_manuscript(source):
         from derivata.sources.manuscript import load_manuscript
 
         return load_manuscript(path, annotations)
@@ -60,6 +60,9 @@ def load_source(source: str | os.PathLike[str], *, annotations: Path | None = No
     raise InputError(f"this is neither a file nor a bundled paper; {advice}", place)
 
 
-def _is_folder(source: str | os.PathLike[str]) -> bool:
-    """A folder called notes.txt is more likely a mistake than a manuscript."""
-    return os.path.isdir(source) and Path(source).suffix not in (".txt", ".py")
+def is_manuscript(source: str | os.PathLike[str]) -> bool:
+    """Return whether a source names a manuscript: a file of such a format, or a folder."""
+    suffix = Path(source).suffix.lower()
+    # A folder called notes.txt is more likely a mistake than a manuscript.
+    is_folder = source not in BUNDLED and os.path.isdir(source) and suffix not in (".txt", ".py")
+    return is_folder or suffix in (*MANUSCRIPTS, *ARCHIVES)

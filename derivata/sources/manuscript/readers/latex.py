@@ -25,6 +25,7 @@ from derivata.sources.manuscript.readers.tokens import (
 _CLOSING = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]", r"\begin{math}": r"\end{math}"}
 _HEADINGS = {r"\chapter": 1, r"\section": 1, r"\subsection": 2, r"\subsubsection": 3}
 _ENDS_FORMULA = {PARAGRAPH, r"\end{document}", *_HEADINGS}
+_MOST_CLAUSES = 500
 REFERENCES = r"\\(?:eq|Eq|[cCvV]|[aA]uto|labelc|subeq|pretty)?ref"
 # Their argument is no part of the sentence.
 _SILENT = re.compile(r"\\(label|(no|paren|text|auto|foot)?[cC]ite[a-z]*|index|includegraphics)")
@@ -149,6 +150,8 @@ class LatexReader:
                 self.composer.add(Annotation(token.text, token.place))
         flaw = next((token.text for token in body if token.kind == "unread"), "")
         printed = [token for token in body if token.kind not in ("annotation", "unread")]
+        if sum(token.text in (",", "|", r"\quad", r"\qquad") for token in printed) > _MOST_CLAUSES:
+            printed, flaw = [], f"a formula may have {_MOST_CLAUSES} commas, bars and gaps at most"
         rows = rows_of(printed, kind, self.numbering)
         return Formula(place, kind.rstrip("*"), rows, kind == "inline" and self.asides > 0, flaw)
 

@@ -74,7 +74,7 @@ class Expander:
                     output += self._include(token, stream)
                 except InputError as error:
                     output += self.unread(error, token)
-            elif text == r"\usepackage":
+            elif text in (r"\usepackage", r"\RequirePackage"):
                 options, names = stream.optional() or [], stream.argument()
                 self._load_packages(token, text_of(names))
                 output += [token, *_braced([*options, *names], token)]

@@ -31,7 +31,7 @@ SPAN = re.compile(
     | (?P<unclosed> \$\$ )
     | (?P<latex>
           \\begin\s*\{{(?P<environment>(?:{_ENVIRONMENTS})\*?)\}}
-          {_IN_DISPLAY}*?\\end\s*\{{(?P=environment)\}}
+          (?:(?!\\begin\{{(?P=environment)\}}){_IN_DISPLAY})*?\\end\s*\{{(?P=environment)\}}
         | \\(?:{_DEFINING})\*?\s*(?:\\[A-Za-z]+)?(?:[ \t]*(?:{_GROUP}|\[[^\]\n]*\]))+
         | \\g?def\s*\\[A-Za-z]+[^{{\n]*{_GROUP} | \\let\s*\\[A-Za-z]+\s*=?\s*\\[A-Za-z]+
         | (?:{REFERENCES}|\\(?:input|include|(?:sub)*section|setcounter))\*?(?:{_GROUP})+
@@ -40,7 +40,8 @@ SPAN = re.compile(
       )
     | (?P<bare> \\begin\s*\{{(?P<inner>{_BARE})\}}{_IN_DISPLAY}*?\\end\s*\{{(?P=inner)\}} )
     | (?P<bracketed> (?P<slashes>\\\\?)\[(?P<content>
-        (?=(?:(?!\\\]){_IN_PARAGRAPH})*?(?:[=<>^_]|\\[A-Za-z])){_IN_DISPLAY}*?)(?P=slashes)\] )
+        (?=(?:(?!\\[][]){_IN_PARAGRAPH})*?(?:[=<>^_]|\\[A-Za-z]))
+        (?:(?!(?<!\\)\\\[){_IN_DISPLAY})*?)(?P=slashes)\] )
     | (?P<inline>
           (?P<slash>\\\\?)\((?P<round>{_IN_PARAGRAPH}{{1,2000}}?)(?P=slash)\)
         | \$`(?!r[ ])(?P<ticked>[^`]+)`\$ | \{{math\}}`(?P<role>[^`]+)`

@@ -95,6 +95,12 @@ class Facts:
             signs = self._narrowed(value, signs)
         return signs
 
+    def may_vanish(self, value: Ratio) -> bool:
+        """Return False if the value is shown never to be zero, even where it takes both signs."""
+        return (
+            0 in self.signs(value) and not self.satisfy([Atom(value, ZERO)], smt.GLANCE).impossible
+        )
+
     def simplified(self, logic: Logic) -> Logic:
         """A converted statement without the factors and atoms whose signs are known."""
         return map_atoms(logic, self._simplified_atom)

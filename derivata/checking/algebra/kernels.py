@@ -54,6 +54,7 @@ _REWRITES = {
 
 class Oracle(Protocol):
     def signs(self, value: Ratio, *, thorough: bool = False) -> Signs: ...
+    def may_vanish(self, value: Ratio) -> bool: ...
     def introduce(self, generator: Generator) -> None: ...
 
 
@@ -291,7 +292,7 @@ class Kernels:
         for _ in range(-shift):
             scale, argument = scale / argument, argument + 1
         for _ in range(shift):
-            if 0 in self._signs(argument - 1):  # No other pole lies just below a regular point.
+            if self._oracle.may_vanish(argument - 1):  # The only pole just below a regular point.
                 break
             argument = argument - 1
             scale = scale * argument

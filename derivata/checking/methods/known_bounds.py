@@ -14,7 +14,7 @@ from sympy import Expr
 from derivata.checking.algebra.axioms import enclosure, same_sign
 from derivata.checking.algebra.facts import Facts
 from derivata.checking.algebra.ring import Ratio, indices
-from derivata.checking.evaluation import Evaluator, fraction
+from derivata.checking.evaluation import Evaluator, fraction, signs_of
 from derivata.checking.logic import (
     NEGATIVE,
     NONNEGATIVE,
@@ -74,10 +74,12 @@ def prove(task: Task) -> Proof | None:
             return proof
         if answer.values is None:
             return None
+    angles = list(facts.kernels.angles.met)
     for _ in range(REFINEMENTS if task.depth == 0 and len(points) <= 3 else 0):
         if answer is None or answer.values is None:
             break
         added = [lemma for point in points for lemma in _bounds_near(*point, answer.values)]
+        added += (lemma for turn in angles for lemma in _signs_near(*turn, facts, answer.values))
         if not added:
             break
         lemmas += added
@@ -160,6 +162,24 @@ def _bounds_near(u: Ratio, value: Ratio, model: Mapping[int, Expr]) -> Iterator[
     for centre, low, high in bounds:
         yield Atom(value - _cubic(u - centre) * low, NONNEGATIVE)
         yield Atom(value * _cubic(-(u - centre)) - high, NONPOSITIVE)
+
+
+def _signs_near(
+    angle: Ratio, sine: Ratio, cosine: Ratio, facts: Facts, model: Mapping[int, Expr]
+) -> Iterator[Logic]:
+    """The sign of the sine or cosine on the half turn of Z3's angle, if Z3 has that sign wrong."""
+    pi = facts.kernels(sp.pi)
+    for value, turns in ((sine, angle / pi), (cosine, angle / pi + fmpq(1, 2))):
+        try:
+            with ctx.workprec(128):
+                at, claimed = _value_in(turns, model), _value_in(value, model)
+        except (NoValue, KeyError, ZeroDivisionError):
+            continue
+        whole = int(at.floor())
+        side = -1 if whole % 2 else 1
+        if signs_of(claimed * side) != signs_of(at - whole):
+            inside = (turns - whole) * (whole + 1 - turns) * pi**2
+            yield implies(Atom(inside, NONNEGATIVE), same_sign(inside, value * side))
 
 
 def _value_in(ratio: Ratio, model: Mapping[int, Expr]) -> fmpq:

@@ -71,6 +71,7 @@ def decide(problem: Problem, seconds: float = float("inf"), *, brief: bool = Fal
         return _empty_domain(problem)
 
     trial = _Trial(problem, explorer, witness, tuple(elsewhere), deadline)
+    trial.task.session.runs_as_written = 0 if brief else 1
     try:
         decision = trial.short()
     except OutOfTime:

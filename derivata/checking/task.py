@@ -16,9 +16,11 @@ from derivata.checking.logic import (
     TRUE,
     All,
     Logic,
+    Some,
     Unsupported,
     atoms,
     conjuncts,
+    negation,
     substituted,
     symbols_in,
 )
@@ -51,7 +53,10 @@ class Session:
     # Values of symbols at which a failed proof suspects that the claim is false.
     suspects: list[dict[Symbol, Expr]] = field(default_factory=list)
     lemmas_left: int = 60  # Auxiliary statements that calculus may still try to prove.
+    runs_as_written: int = 0  # Long runs of Z3 that are left for statements as they stand.
     gave_up: bool = False  # Z3 left a question open, so more effort may help.
+    # The outcome for each polynomial inequality and effort, which several splits can lead to.
+    inequalities: dict[tuple[str, int], Proof | None] = field(default_factory=dict)
 
     def check_clock(self) -> None:
         if time.monotonic() > self.deadline:
@@ -77,6 +82,24 @@ class Task:
     def open_goal(self) -> Logic:
         """The goal in polynomial form, less what plain signs already settle."""
         return self.facts.simplified(self.facts.convert(self.goal))
+
+    @cached_property
+    def glance(self) -> smt.Answer:
+        """Z3's shortest search for a point where the goal fails."""
+        return self.facts.satisfy([negation(self.open_goal)], smt.GLANCE)
+
+    @property
+    def is_hard(self) -> bool:
+        """Whether a glance does not settle it, and more effort than that is allowed."""
+        return self.effort > smt.GLANCE and self.glance.gave_up
+
+    @cached_property
+    def conclusion(self) -> "Task":
+        """For an implication, its conclusion with the premises assumed. Else the task itself."""
+        if not (isinstance(self.goal, Some) and self.goal.parts):
+            return self
+        *premises, last = self.goal.parts
+        return replace(self, goal=last).assuming(*map(negation, premises))
 
     def with_goal(self, goal: Logic, methods: Sequence[ModuleType] = (), effort: int = 0) -> "Task":
         task = replace(

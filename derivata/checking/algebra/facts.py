@@ -66,6 +66,11 @@ class Facts:
             for need in needs
         )
 
+    @property
+    def stated(self) -> list[tuple[Polynomial, Signs]]:
+        """The irreducible polynomials whose signs the hypotheses give."""
+        return list(self._stated.values())
+
     def convert(self, logic: Logic) -> Logic:
         return map_values(logic, self.kernels)
 

@@ -4,7 +4,7 @@ Z3 gives x/0 any value that it likes, so no division reaches it: a fraction has 
 numerator times its denominator, and the denominator is stated not to be zero.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -23,6 +23,7 @@ from derivata.checking.logic import (
     All,
     Atom,
     Logic,
+    Signs,
     atoms,
 )
 
@@ -40,6 +41,11 @@ class Answer:
 
     impossible: bool = False
     values: Mapping[int, Expr] | None = None
+
+    @property
+    def gave_up(self) -> bool:
+        """Whether it is neither."""
+        return not self.impossible and self.values is None
 
 
 def satisfy(
@@ -77,7 +83,7 @@ def _solve(
     generators = [ring.generators[index] for index in sorted(used, reverse=True)]
     statements += [Atom(g.ratio, g.signs) for g in generators if g.signs != ANY_SIGN]
     text = "".join(f"(declare-const g{g.index} Real)" for g in generators)
-    text += "".join(f"(assert {_logic_text(logic)})" for logic in statements)
+    text += "".join(f"(assert {logic_text(logic, _atom_text)})" for logic in statements)
     whole = [g.index for g in generators if g.integer]
     answer = _run(text, tuple(sorted(used)), effort)
     for _ in range(6):
@@ -87,9 +93,8 @@ def _solve(
             return answer
         for index in broken:
             below = int(sp.floor(values[index]))
-            text += (
-                f"(assert (or (<= g{index} {_number(below)}) (>= g{index} {_number(below + 1)})))"
-            )
+            low, high = number_text(below), number_text(below + 1)
+            text += f"(assert (or (<= g{index} {low}) (>= g{index} {high})))"
         answer = _run(text, tuple(sorted(used)), effort)
     text += "".join(f"(declare-const n{i} Int)(assert (= g{i} (to_real n{i})))" for i in whole)
     return _run(text, tuple(sorted(used)), effort)
@@ -99,14 +104,21 @@ def _solve(
 def _run(text: str, used: tuple[int, ...], effort: int) -> Answer:
     """Cylindrical decomposition depends on the order of variables, so several are tried."""
     orders = 1 if " Int)" in text or effort <= GLANCE else 2 if effort <= QUICK else 3
-    names = [f"g{index}" for index in used]
-    for seed in range(orders):
-        reply = z3_client.ask(text, names, seed, effort, 0.15 + effort / STEPS_PER_SECOND)
-        if reply["outcome"] == "unsat":
-            return Answer(impossible=True)
-        if reply["outcome"] == "sat":
-            return Answer(values=dict(zip(used, map(_exact, reply["values"]), strict=True)))
-    return Answer()
+    seconds = 0.15 + effort / STEPS_PER_SECOND
+    answers = (_asked(text, used, seed, effort, seconds) for seed in range(orders))
+    return next((answer for answer in answers if not answer.gave_up), Answer())
+
+
+def by_default_strategy(text: str, used: tuple[int, ...], seconds: float) -> Answer:
+    """Return the answer of Z3's own choice of methods, for constraints on these variables."""
+    return _asked(text, used, z3_client.DEFAULT_STRATEGY, 0, seconds)
+
+
+def _asked(text: str, used: tuple[int, ...], seed: int, steps: int, seconds: float) -> Answer:
+    reply = z3_client.ask(text, [f"g{index}" for index in used], seed, steps, seconds)
+    if reply["outcome"] == "sat":
+        return Answer(values=dict(zip(used, map(_exact, reply["values"]), strict=True)))
+    return Answer(impossible=reply["outcome"] == "unsat")
 
 
 def _exact(value: str | dict[str, Any]) -> Expr:
@@ -129,26 +141,36 @@ def _is_small(logic: Logic) -> bool:
     )
 
 
-def _logic_text(logic: Logic) -> str:
-    if not isinstance(logic, Atom):
-        joint = "and true" if isinstance(logic, All) else "or false"
-        return f"({joint} {' '.join(map(_logic_text, logic.parts))})"
-    if logic.signs not in RELATION_OF_SIGNS:
-        return "true" if logic.signs else "false"
-    relation = RELATION_OF_SIGNS[logic.signs]
+def logic_text(logic: Logic, atom_text: Callable[[Atom], str]) -> str:
+    """Return a statement in SMT-LIB, given a way to write its atoms."""
+    if isinstance(logic, Atom):
+        return atom_text(logic)
+    joint = "and true" if isinstance(logic, All) else "or false"
+    return f"({joint} {' '.join(logic_text(part, atom_text) for part in logic.parts)})"
+
+
+def comparison(value: str, signs: Signs) -> str:
+    """Return, in SMT-LIB, that a value has one of these signs."""
+    if signs not in RELATION_OF_SIGNS:
+        return "true" if signs else "false"
+    relation = RELATION_OF_SIGNS[signs]
     relation = {"==": "=", "!=": "distinct"}.get(relation, relation)
-    top = _polynomial_text(logic.value.top)
-    if logic.value.bottom.is_one():
-        return f"({relation} {top} 0.0)"
-    bottom = _polynomial_text(logic.value.bottom)
-    product = top if logic.signs in (ZERO, NONZERO) else f"(* {top} {bottom})"
-    return f"(and (distinct {bottom} 0.0) ({relation} {product} 0.0))"
+    return f"({relation} {value} 0.0)"
+
+
+def _atom_text(atom: Atom) -> str:
+    top = _polynomial_text(atom.value.top)
+    if atom.value.bottom.is_one():
+        return comparison(top, atom.signs)
+    bottom = _polynomial_text(atom.value.bottom)
+    product = top if atom.signs in (ZERO, NONZERO) else f"(* {top} {bottom})"
+    return f"(and (distinct {bottom} 0.0) {comparison(product, atom.signs)})"
 
 
 def _polynomial_text(polynomial: Polynomial) -> str:
     used = indices(polynomial)
     terms = (
-        f"(* 1.0 {_number(coefficient.p, coefficient.q)}"
+        f"(* 1.0 {number_text(coefficient.p, coefficient.q)}"
         + "".join(f" g{index}" * int(powers[index]) for index in used)
         + ")"
         for powers, coefficient in polynomial.terms()
@@ -156,6 +178,7 @@ def _polynomial_text(polynomial: Polynomial) -> str:
     return f"(+ 0.0 0.0 {' '.join(terms)})"
 
 
-def _number(top: int, bottom: int = 1) -> str:
+def number_text(top: int, bottom: int = 1) -> str:
+    """Return a fraction in SMT-LIB."""
     magnitude = f"{abs(top)}.0" if bottom == 1 else f"(/ {abs(top)}.0 {bottom}.0)"
     return magnitude if top >= 0 else f"(- {magnitude})"

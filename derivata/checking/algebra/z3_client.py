@@ -19,6 +19,7 @@ from typing import Any
 from derivata.checking import clock
 
 SERVER = Path(__file__).with_name("z3_server.py")
+DEFAULT_STRATEGY = -1  # In place of a seed.
 _lock = threading.Lock()
 _server: subprocess.Popen[bytes] | None = None
 
@@ -26,7 +27,7 @@ _server: subprocess.Popen[bytes] | None = None
 def ask(text: str, names: Sequence[str], seed: int, steps: int, seconds: float) -> dict[str, Any]:
     """The `outcome` for this SMT-LIB text, and for "sat" the `values` of the names.
 
-    A seed other than 0 shuffles the order of the variables.
+    A seed above 0 shuffles the order of the variables. With 0 steps, only the seconds are a limit.
     """
     question = {"text": text, "names": names, "seed": seed, "steps": steps}
     reply: dict[str, Any] = {"outcome": "unknown", "seconds": 0.0}

@@ -68,6 +68,8 @@ def _solve(question: dict[str, Any], context: Any) -> dict[str, Any]:
 def _solver(text: str, seed: int, context: Any) -> Any:
     if " Int)" in text:
         return z3.SimpleSolver(ctx=context)
+    if seed < 0:
+        return z3.Solver(ctx=context)
     if seed:
         return z3.With("qfnra-nlsat", shuffle_vars=True, seed=seed, ctx=context).solver()
     return z3.Tactic("qfnra-nlsat", context).solver()

@@ -2,6 +2,7 @@
 
 from derivata.checking.methods import (
     alternatives,
+    as_written,
     binomials,
     boxes,
     calculus,
@@ -13,26 +14,30 @@ from derivata.checking.methods import (
     integrands,
     known_bounds,
     logarithms,
+    means,
     normal_form,
+    positivity,
     real_arithmetic,
     residues,
     scaling,
     substitution,
+    tangents,
 )
 
 _SPLITTING = (substitution, cases, residues, alternatives)
 ALGEBRA = (normal_form, *_SPLITTING)
-ARITHMETIC = (normal_form, function_properties, real_arithmetic, denominators, *_SPLITTING)
+# Before the last of these gets its full effort, the others try what is hard for it.
+_POLYNOMIAL = (normal_form, function_properties, means, positivity, as_written, real_arithmetic)
+ARITHMETIC = (*_POLYNOMIAL, denominators, *_SPLITTING)
 ANALYSIS = (
-    normal_form,
-    function_properties,
-    real_arithmetic,
+    *_POLYNOMIAL,
     binomials,
     gamma_functions,
     integrands,
     logarithms,
     scaling,
     known_bounds,
+    tangents,
     *_SPLITTING,
     calculus,
     boxes,

@@ -15,8 +15,10 @@ def prove(task: Task) -> Proof | None:
 
 def failure(task: Task, lemmas: Sequence[Logic] = ()) -> Answer:
     """Z3's search for a point where the goal fails. Any that it finds becomes a suspect."""
-    answer = task.facts.satisfy([negation(task.open_goal), *lemmas], task.effort)
-    task.session.gave_up |= not answer.impossible and answer.values is None
+    answer = Answer() if lemmas else task.glance
+    if answer.gave_up:
+        answer = task.facts.satisfy([negation(task.open_goal), *lemmas], task.effort)
+    task.session.gave_up |= answer.gave_up
     if answer.values and task.depth == 0:
         generators = task.facts.ring.generators
         values = ((generators[index].expression, value) for index, value in answer.values.items())

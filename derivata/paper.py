@@ -254,7 +254,14 @@ class Paper:
         with located():
             return solve_uniquely(self, readings, names, asked, about, caller())
 
-    def show(self, formula: str | Basic, *, in_terms_of: str = "", about: str = "") -> Any:
+    def show(
+        self,
+        formula: str | Basic,
+        *,
+        in_terms_of: str = "",
+        where: Statement | None = None,
+        about: str = "",
+    ) -> Any:
         """Add a value or condition in its shortest form, and return it. A model gives several."""
         from derivata.deriving.showing import meaning_to_use, show
 
@@ -262,7 +269,9 @@ class Paper:
             names = map(notation.canonical_name, in_terms_of.split())
             wanted = [meaning_to_use(name, self.scope) for name in names]
             text = formula if isinstance(formula, str) else None
-            lines = show(self, reading_of(formula, self.scope), text, wanted, about, caller())
+            given = None if where is None else statement_of(where, self.scope)
+            reading = reading_of(formula, self.scope)
+            lines = show(self, reading, text, wanted, given, about, caller())
         return lines[0] if len(lines) == 1 else tuple(lines)
 
     # Claims

@@ -1,5 +1,6 @@
 """The simplest condition that is provably equivalent to a given one."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import sympy as sp
@@ -49,7 +50,23 @@ def simplest(statement: Boolean, domain: Domain) -> Logic:
     best = _as_conjunction(logic, domain)
     if _length(best) > 12 or any(isinstance(part, Some) for part in conjuncts(best)):
         best = min(best, negation(_as_conjunction(negation(logic), domain)), key=_length)
-    return best
+    cases = _by_cases(best, domain)
+    return cases if cases and _length(cases) <= 1.5 * _length(best) + 2 else best
+
+
+def _by_cases(logic: Logic, domain: Domain) -> Logic | None:
+    """A condition on products, as one conjunction for each sign of their commonest factor."""
+    products = [atom.value for atom in atoms(logic) if atom.value.is_Mul]
+    counts = Counter(base for product in products for base, _ in factors_of(product)[1:])
+    if not counts:
+        return None
+    cases = []
+    for signs in (POSITIVE, NEGATIVE, ZERO):
+        case = Atom(counts.most_common(1)[0][0], signs)
+        part = domain.assuming(to_sympy(case))
+        if not part.proves(to_sympy(negation(logic))):
+            cases.append(_as_conjunction(all_of(case, _reduced(logic, part)), domain))
+    return None if any(atom.value.is_Mul for atom in atoms(*cases)) else some_of(*cases)
 
 
 def _as_conjunction(logic: Logic, domain: Domain) -> Logic:

@@ -39,7 +39,7 @@ def _of_name(paper: Paper, quantity: Quantity) -> str:
         draft = copy(paper)
         draft.items = list(paper.items)
         reading = Reading(quantity.value, quantity.conditions)
-        lines = show(draft, reading, quantity.name, (), "", quantity.place)
+        lines = show(draft, reading, quantity.name, (), None, "", quantity.place)
     if quantity.parameters:
         arguments = ", ".join(map(notation.latex, quantity.parameters))
         return f"{typeset_name(quantity.name)}({arguments}) = {lines[0].result.latex}"

@@ -27,16 +27,18 @@ def worded_condition(logic: Logic, domain: Domain, names: Names) -> Boolean:
     if logic in (TRUE, FALSE):
         return sp.true if logic == TRUE else sp.false
     if isinstance(logic, Atom):
-        return _Wording(domain, names).relation(logic)
+        return _Wording(logic, domain, names).relation()
     parts = [worded_condition(part, domain, names) for part in logic.parts]
     return (sp.And if isinstance(logic, All) else sp.Or)(*parts, evaluate=False)
 
 
 class _Wording:
-    def __init__(self, domain: Domain, names: Names) -> None:
-        self.domain, self.names = domain, names
+    def __init__(self, atom: Atom, domain: Domain, names: Names) -> None:
+        self.domain, self.names, self.atom = domain, names, atom
+        self.inside = domain.assuming(to_sympy(atom))
 
-    def relation(self, atom: Atom) -> Boolean:
+    def relation(self) -> Boolean:
+        atom = self.atom
         given = to_sympy(atom)
         for form in self.names.rewritings(atom.value, self.unsigned):
             relation = self.arranged(Atom(form, atom.signs))
@@ -49,12 +51,13 @@ class _Wording:
         return self.split(atom)
 
     def sign(self, value: Expr) -> int:
-        return self.domain.likely_sign(self.names.expanded(value))
+        """A bracket is turned to be positive where the relation holds."""
+        return self.inside.likely_sign(self.names.expanded(value))
 
     def unsigned(self, value: Expr) -> Expr:
         """Something of the same sign, without the factors that keep theirs."""
         (constant, _), *factors = factors_of(short_form(value, self.names))
-        kept = [(base, power, self.sign(base)) for base, power in factors]
+        kept = [(b, p, self.domain.likely_sign(self.names.expanded(b))) for b, p in factors]
         if all(sign for _, _, sign in kept):  # The sample has missed where it changes.
             kept = [(b, power, self.domain.sign(self.names.expanded(b))) for b, power in factors]
         return sp.sign(constant) * sp.Mul(*((sign or base) ** abs(p) for base, p, sign in kept))

@@ -12,9 +12,10 @@ from derivata.checking.clock import abandoned_after
 from derivata.checking.evidence import formula
 from derivata.checking.existence import with_names
 from derivata.checking.inline import closed_form
-from derivata.checking.logic import TRUE, Unsupported, all_of, conjuncts, from_sympy, to_sympy
+from derivata.checking.logic import Unsupported, conjuncts, to_sympy
 from derivata.deriving.conditions import simplest
 from derivata.deriving.domain import Domain
+from derivata.deriving.layout import chained, in_rising_powers
 from derivata.deriving.naming import Names, is_number
 from derivata.deriving.relations import worded_condition
 from derivata.deriving.values import worded_value
@@ -26,8 +27,10 @@ from derivata.model.items import Model, Solved
 from derivata.model.results import Formula, Shown
 from derivata.model.scope import Meaning, Quantity, Reading, Scope, Variable
 from derivata.notation.names import plain_spelling
+from derivata.notation.reader import syntax_tree
 from derivata.notation.systems import equations_of
 from derivata.paper import Paper
+from derivata.theory.factoring import coefficients
 
 SECONDS = 20  # For one result. After that it is shown as it was derived.
 
@@ -69,7 +72,7 @@ class Wording:
     def result(self, reading: Reading, *, termwise: bool = False) -> tuple[Basic, list[Boolean]]:
         """Return the value or condition in its short form, and what it needs to be defined."""
         value = reading.value
-        if isinstance(value, Root):
+        if isinstance(value, Root) and set(reading.conditions) <= set(conditions_of(value)):
             return value, []  # Its words say that it is a root, where there is one.
         needs = list(dict.fromkeys([*reading.conditions, *conditions_of(value)]))
         domain = Domain(self.scope, sp.Tuple(value, *needs).free_symbols | self._symbols())
@@ -85,34 +88,28 @@ class Wording:
 
     def conditions(self, needs: Sequence[Boolean], domain: Domain) -> list[Boolean]:
         """Return conditions in their short forms. Each is defined where those before it hold."""
-        worded = []
-        for need in needs:
-            for part in conjuncts(simplest(need, domain)):
-                worded.append(worded_condition(part, domain, self._names()))
-            domain = domain.assuming(need)
+        worded: list[Boolean] = []
+        whole = domain
+        for position, need in enumerate(needs):
+            logic = simplest(need, domain)
+            if worded and not conditions_of(to_sympy(logic)):  # It may imply those before it.
+                enough = whole.assuming(to_sympy(logic))
+                if all(map(enough.proves, needs[:position])):
+                    worded, domain = [], whole
+            worded += (worded_condition(part, domain, self._names()) for part in conjuncts(logic))
+            domain = whole.assuming(*needs[: position + 1])
         return worded
 
-    def condition(self, needs: Sequence[Boolean], statement: Boolean) -> tuple[Boolean, Boolean]:
-        """Return when the needs and the statement all hold: in symbols alone, and for a reader."""
+    def condition(self, needs: Sequence[Boolean], statement: Boolean) -> Boolean:
+        """Return when the needs and the statement all hold, in short."""
         domain = Domain(self.scope, sp.Tuple(statement, *needs).free_symbols | self._symbols())
-        whole = sp.And(*needs, statement, evaluate=False)
         with abandoned_after(SECONDS):
             try:
-                needs = [need for need in needs if not domain.proves(need)]
-                defined = domain.assuming(*needs)
-                logic = simplest(statement, defined)
-                if not conditions_of(to_sympy(logic)):  # It may now imply what was needed.
-                    enough = domain.assuming(to_sympy(logic))
-                    needs = [need for need in needs if not enough.proves(need)]
-                    defined = domain.assuming(*needs)
-                parts = self.conditions(needs, domain)
-                if logic != TRUE or not parts:
-                    parts.append(worded_condition(logic, defined, self._names()))
-                plain = to_sympy(all_of(*map(from_sympy, needs), logic))
-                return plain, sp.And(*parts, evaluate=False) if len(parts) > 1 else parts[0]
+                parts = self.conditions([*needs, statement], domain)
+                return sp.And(*parts, evaluate=False)
             except (Unsupported, ZeroDivisionError):
                 pass
-        return whole, whole
+        return sp.And(*needs, statement, evaluate=False)
 
     def _worded(self, value: Basic, domain: Domain, termwise: bool = False) -> Basic:
         if isinstance(value, sp.MatrixBase):
@@ -160,18 +157,6 @@ class Wording:
         return set().union(*(value.free_symbols for value in self._names().values.values()))
 
 
-def chained(value: Basic) -> Formula:
-    """Return a result for a reader, with two bounds on one side as a < x < b."""
-    bounds = value.args if isinstance(value, sp.And) and len(value.args) == 2 else ()
-    rising = [b.reversed if isinstance(b, sp.Gt | sp.Ge) else b for b in bounds]
-    for first, second in (rising, rising[::-1]) if rising else ():
-        if all(isinstance(b, sp.Lt | sp.Le) for b in rising) and first.rhs == second.lhs:
-            left, middle, right = formula(first), formula(second.lhs), formula(second)
-            text = left.text + right.text.removeprefix(middle.text)
-            return Formula(text, left.latex + right.latex.removeprefix(middle.latex))
-    return formula(value)
-
-
 def meaning_to_use(name: str, scope: Scope) -> Meaning:
     """Return the meaning of a name that a result is to be written in."""
     meaning = scope.names.get(name)
@@ -186,6 +171,7 @@ def show(
     reading: Reading,
     text: str | None,
     wanted: Sequence[Meaning],
+    where: Reading | None,
     about: str,
     place: Place,
 ) -> list[Shown]:
@@ -203,20 +189,38 @@ def show(
         wording = wording.before(meaning)
     elif all(token.kind != "other" for token in tokens):
         wording = wording.without(mentioned)  # Or it might be shown to equal itself.
-    lines = []
+    lines, is_its_formula = [], meaning in paper.items and not where
     termwise = isinstance(meaning, Model) or (text or "").startswith("series")
+    given = (*where.conditions, *conditions_of(where.value), where.value) if where else ()
     for label, each in asked:
+        each = each._replace(conditions=(*each.conditions, *given))
         value, needs = wording.result(each, termwise=termwise)
         lines.append(
             Shown(
                 subject=label,
-                result=chained(value),
+                result=_as_series(text, each.value, wording) or chained(value),
                 is_condition=is_condition(value),
                 conditions=with_names(list(map(formula, needs)), scope),
-                name=notation.plain_name(mentioned[0]) if meaning in paper.items else "",
+                name=notation.plain_name(mentioned[0]) if is_its_formula else "",
                 about="" if lines else about,
                 place=place,
             )
         )
         paper.add(lines[-1])
     return lines
+
+
+def _as_series(text: str | None, value: Basic, wording: Wording) -> Formula | None:
+    """A call of `series` that gives a polynomial is shown in powers of the distance."""
+    call = syntax_tree(text, wording.scope).bare if text else None
+    if not text or call is None or (call.kind, call.value) != ("function", "series"):
+        return None
+    x, centre = (
+        notation.read_expression(text[part.start : part.end], wording.scope).value
+        for part in call.children[1:3]
+    )
+    step = sp.Dummy(real=True)
+    terms = [] if centre.is_infinite else coefficients(value.xreplace({x: centre + step}), step)
+    worded = [wording.result(Reading(term))[0] for term in reversed(terms)]
+    small = x - wording.result(Reading(centre))[0]
+    return in_rising_powers(worded, small) if terms and not centre.has(x) else None

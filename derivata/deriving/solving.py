@@ -13,7 +13,8 @@ from derivata import notation
 from derivata.checking.evidence import formula
 from derivata.checking.existence import with_names
 from derivata.deriving.domain import Domain
-from derivata.deriving.showing import Wording, chained
+from derivata.deriving.layout import chained
+from derivata.deriving.showing import Wording
 from derivata.deriving.verification import claims_about
 from derivata.errors import InputError, Place
 from derivata.intake import ordered_arguments
@@ -131,6 +132,10 @@ def _equations(
     if not equalities:
         raise InputError("an equation is needed here. For an inequality, use `show`")
     unknowns = tuple(_unknown(name, symbols, scope) for name in names)
+    if not symbols & set(unknowns):
+        raise InputError(f"the equations do not depend on {_listed([x.name for x in unknowns])}")
+    for unknown in (x for x in unknowns if x.is_integer):
+        raise InputError(f"{plain_spelling(unknown.name)} is an integer, and is not solved for")
     if len(set(unknowns)) < len(unknowns):
         raise InputError(f"two of {_listed(names)} stand for the same symbol")
     stated = [*(b for each in scope.variables.values() for b in each.bounds), *scope.assumptions]
@@ -165,13 +170,8 @@ def _unknown(name: str, symbols: set[Symbol], scope: Scope) -> Symbol:
         ]
         options += map(str, forms)
     declared = [m.symbol for o in options if isinstance(m := scope.names.get(o), Variable)]
-    for symbol in declared:
-        if symbol in symbols and symbol.is_integer:
-            raise InputError(f"{plain_spelling(symbol.name)} is an integer, and is not solved for")
-        if symbol in symbols:
-            return symbol
     if declared:
-        raise InputError(f"the equations do not depend on {plain_spelling(declared[0].name)}")
+        return next((symbol for symbol in declared if symbol in symbols), declared[0])
     raise InputError(
         f"{plain_spelling(name)} marks no declared symbol: name a value of x as x^* or x_c"
     )
@@ -244,7 +244,8 @@ def _worded(
             if exists is not None:
                 needs = [exists if need in root.existence() else need for need in needs]
                 sure |= {root} if is_proved(exists, setting.scope) else set()
-    feasible, for_a_reader = wording.condition(needs, candidate.meets)
+    feasible = (*needs, candidate.meets)
+    for_a_reader = wording.condition(needs, candidate.meets)
     quantities = [
         Solved(
             name,
@@ -253,7 +254,7 @@ def _worded(
             candidate.needs,
             True,
             place=place,
-            feasible=(feasible,),
+            feasible=feasible,
             always_exists=value in sure,
         )
         for name, value in zip(names, candidate.values.values(), strict=True)

@@ -80,14 +80,22 @@ def _sum(value: Expr, sign: Callable[[Expr], int]) -> Expr:
 def _product(constant: Expr, factors: list[tuple[Expr, int]], sign: Callable[[Expr], int]) -> Expr:
     factors = _with_squares(factors)
     signs = [sign(base) if base.is_Add else 1 for base, _ in factors]
-    flips = [each < 0 for each in signs]
+    flips = [
+        each < 0 if each else power % 2 == 1 and _starts_with_the_longer_term(base)
+        for each, (base, power) in zip(signs, factors, strict=True)
+    ]
     constant *= (-1) ** sum(abs(power) for (_, power), f in zip(factors, flips, strict=True) if f)
     free = [n for n, (_, power) in enumerate(factors) if power % 2 and not signs[n]]
     if constant < 0 and free:
-        flips[max(free, key=lambda n: factors[n][1])], constant = True, -constant
+        last = max(free, key=lambda n: factors[n][1])
+        flips[last], constant = not flips[last], -constant
     parts, radicands = [], []
     for (base, power), flip in zip(factors, flips, strict=True):
-        if base.is_Pow and (base.exp - sp.S.Half).is_Integer and base.base.is_positive:
+        if (
+            base.is_Pow
+            and (base.exp - sp.S.Half).is_Integer
+            and (base.base.is_positive or all(each.is_positive for each in radicands))
+        ):
             whole = int(base.exp - sp.sign(base.exp) / 2)
             radicands.append(base.base ** sp.sign(base.exp))
             base, power = base.base, whole
@@ -96,6 +104,14 @@ def _product(constant: Expr, factors: list[tuple[Expr, int]], sign: Callable[[Ex
     if radicands:
         parts.append(sp.Pow(turned(sp.Mul(*radicands), sign), sp.S.Half, evaluate=False))
     return sp.Mul(*([constant] if constant != 1 else []), *parts, evaluate=False)
+
+
+def _starts_with_the_longer_term(difference: Expr) -> bool:
+    """1 - a b reads better than a b - 1, where nothing says which is positive."""
+    negative = [term for term in difference.args if term.could_extract_minus_sign()]
+    positive = [term for term in difference.args if term not in negative]
+    lengths = [len(sp.Tuple(*terms).free_symbols) for terms in (positive, negative)]
+    return bool(negative) and lengths[0] > lengths[1] + (lengths[1] == 0)
 
 
 def _with_squares(factors: list[tuple[Expr, int]]) -> list[tuple[Expr, int]]:

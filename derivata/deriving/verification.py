@@ -11,6 +11,8 @@ from derivata.model.claims import Claim, FormulaClaim, UncheckedClaim
 from derivata.model.implicit import Root
 from derivata.notation.arithmetic import Arithmetic
 from derivata.notation.substitution import Substitution
+from derivata.theory.elimination import Solution
+from derivata.theory.factoring import coefficients, kernels_of
 from derivata.theory.setting import Setting, is_proved
 from derivata.theory.transcendental_roots import at_most_one_root
 
@@ -82,6 +84,8 @@ def _completeness(equations: "Equations", kept: Sequence["Candidate"], setting: 
 
 def _described(candidate: "Candidate") -> Boolean:
     """That the unknowns have these values. An implicit root is described by its equation."""
+    if (squared := _without_square_root(candidate.values)) is not None:
+        return squared
     roots = {value: x for x, value in candidate.values.items() if isinstance(value, Root)}
     return _all(
         [
@@ -92,6 +96,25 @@ def _described(candidate: "Candidate") -> Boolean:
             if value != x
         ]
     )
+
+
+def _without_square_root(values: Solution) -> Boolean | None:
+    """x = a + b sqrt(c) in a form that also has a truth where c is negative."""
+    kernels = {kernel for value in values.values() for kernel in kernels_of(value)}
+    radicals = [k for k in kernels if k.is_Pow and k.exp == sp.S.Half and not k.base.is_nonnegative]
+    if len(radicals) != 1:
+        return None
+    name, (radical,) = sp.Dummy(real=True), radicals
+    powers = sp.Tuple(*values.values()).atoms(sp.Pow)
+    named = {p: name ** (2 * p.exp) for p in powers if p.base == radical.base}
+    formulas = {x: value.xreplace(named) for x, value in values.items() if value != x}
+    for x, formula in formulas.items():
+        if len(terms := coefficients(formula, name)) == 2 and terms[0].is_nonzero:
+            root = (x - terms[1]) / terms[0]
+            sides = [(y, f.xreplace({name: root})) for y, f in formulas.items() if y != x]
+            equations = (sp.Eq(*pair, evaluate=False) for pair in [(root**2, radical.base), *sides])
+            return _all([*equations, sp.Ge(root, 0, evaluate=False)])
+    return None
 
 
 def _uniqueness(root: Root, unknown: Symbol, setting: Setting) -> Claim:

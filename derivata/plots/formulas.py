@@ -36,7 +36,9 @@ def curves(plot: "Plot", figure: Any) -> None:
             axes.plot(x, drawn[-1], color=f"C{number}", label=name)
     values = [subject for subject in plot.subjects if not is_condition(subject.value)]
     axes.set(xlabel=symbol_label(axis.symbol, plot.scope), xlim=(axis.low, axis.high))
-    axes.set_ylabel(label(values[0].name, values[0].meaning) if len(values) == 1 else "value")
+    names = [label(each.name, each.meaning * (len(values) == 1)) for each in values]
+    is_short = sum(len(each.name.text) for each in values) < 30
+    axes.set_ylabel(", ".join(names) if is_short or len(values) == 1 else "value")
     if not values:
         axes.set(yticks=[], ylabel="")
     limit_height(axes, drawn)

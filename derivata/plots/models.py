@@ -24,14 +24,15 @@ def trajectories(plot: "Plot", figure: Any) -> None:
     """Draw each state against time."""
     dynamics, axes = _dynamics(plot), figure.subplots()
     times = _times(plot, dynamics)
-    style = {"marker": "o", "markersize": 2.5, "linewidth": 0.6} if dynamics.system.discrete else {}
+    style = {"marker": "o", "markersize": 2.5, "linewidth": 0.6} if len(times) <= 100 else {}
+    states = dynamics.system.states
+    short = [label(formula(state)) for state in states]
+    full = [symbol_label(state, plot.scope) for state in states]
+    names, height = (full, ", ".join(short)) if len(states) > 1 else (short, full[0])
     for start in plot.starts:
-        rows = zip(dynamics.system.states, dynamics.solution(times, start), strict=True)
-        for number, (state, values) in enumerate(rows):
-            name = symbol_label(state, plot.scope)
-            axes.plot(times, values, color=f"C{number}", label=name, **style)
-    states = (label(formula(state)) for state in dynamics.system.states)
-    axes.set(xlabel=symbol_label(plot.axes[0].symbol, plot.scope, "time"), ylabel=", ".join(states))
+        for number, values in enumerate(dynamics.solution(times, start)):
+            axes.plot(times, values, color=f"C{number}", label=names[number], **style)
+    axes.set(xlabel=symbol_label(plot.axes[0].symbol, plot.scope, "time"), ylabel=height)
     axes.set_xlim(times[0], times[-1])
     add_legend(figure)
 
@@ -97,7 +98,7 @@ def bifurcations(plot: "Plot", figure: Any) -> None:
             states.index(symbol),
         )
         for orbit in orbits:
-            dots = {"color": "0.45", "markersize": 0.5, "markeredgewidth": 0, "rasterized": True}
+            dots = {"color": "0.3", "markersize": 1.2, "markeredgewidth": 0, "rasterized": True}
             axes.plot(np.tile(x, _KEPT), orbit[row].ravel(), ".", **dots)
         heights = [without_jumps(state[row]) for state, _ in branches]
         for y, (_, margin) in zip(heights, branches, strict=True):

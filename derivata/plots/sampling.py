@@ -11,8 +11,11 @@ from numpy.typing import NDArray
 from sympy import Basic, Expr, Symbol
 
 from derivata.codegen.loading import load_functions
+from derivata.intake import is_condition
 from derivata.model.items import Export, System
 from derivata.model.scope import Scope
+from derivata.notation.arithmetic import Arithmetic
+from derivata.notation.substitution import Substitution
 from derivata.paper import Paper
 from derivata.theory.elimination import solutions
 from derivata.theory.setting import Setting
@@ -39,6 +42,9 @@ class Axis:
 
 def function_of(value: Basic, arguments: Sequence[Symbol], scope: Scope) -> Callable[..., Array]:
     """Return generated code for a number, or for a condition as 1 or 0. It broadcasts."""
+    if is_condition(value):  # SymPy would take x >= 0 to be true of a nonnegative x.
+        unsigned = {symbol: sp.Dummy(symbol.name, real=True) for symbol in arguments}
+        value, arguments = Substitution(unsigned, Arithmetic())(value), list(unsigned.values())
     used = [symbol for symbol in arguments if symbol in value.free_symbols]
     paper = Paper("plot")
     paper.exports.append(Export("f", value, tuple(used), scope))

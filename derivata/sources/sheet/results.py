@@ -44,15 +44,16 @@ def show(paper: Paper, body: Span, about: str) -> None:
     """Carry out a `show` statement."""
     from derivata.deriving import showing
 
-    first, parts = clauses(body, ["in terms of"])
+    first, parts = clauses(body, ["in terms of", "where"])
+    where = _statement_in(parts["where"], paper.scope) if "where" in parts else None
     wanted = []
-    for span in entries(parts["in terms of"]) if parts else ():
+    for span in entries(parts["in terms of"]) if "in terms of" in parts else ():
         with span.located():
             wanted.append(showing.meaning_to_use(name_in(span), paper.scope))
     for span in entries(first):
         with span.located() as text:
             reading = reading_of(text, paper.scope)
-            showing.show(paper, reading, text, wanted, about, body.origin)
+            showing.show(paper, reading, text, wanted, where, about, body.origin)
         about = ""
 
 

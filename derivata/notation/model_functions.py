@@ -15,7 +15,7 @@ from sympy.logic.boolalg import Boolean
 from derivata.errors import InputError
 from derivata.model.definedness import BINDERS, conditions_of
 from derivata.model.items import Model
-from derivata.model.scope import Quantity
+from derivata.model.scope import Function, Quantity
 from derivata.notation import matrices
 from derivata.notation.arithmetic import relation
 from derivata.notation.differentiation import derivative
@@ -168,7 +168,8 @@ def _fitness_test(test: str) -> Callable[["Evaluator", Node], Basic]:
         from derivata.theory import evolution
 
         function, names = node.children[0], evaluator.names
-        if function.kind != "name":
+        meaning = names.scope.names.get(function.value.name) if function.kind == "name" else None
+        if not isinstance(meaning, Function | Quantity):
             raise evaluator.error("the name of a fitness s(mutant, resident) is needed", function)
         trait = evaluator.number(node.children[1])
         mutant, resident = (stand_in(name, trait, integer=False) for name in "yx")

@@ -18,7 +18,7 @@ SYMBOLS = "let beta, gamma, mu, r > 0\nlet x, x_0 real\ndefine R_0 = beta/(gamma
         ("mu/(gamma + mu) - mu/beta", "mu*(R_0 - 1)/beta"),
         ("R_0", "beta/(gamma + mu)"),
         ("2 R_0", "2*beta/(gamma + mu)"),
-        ("beta - gamma in terms of R_0", "beta + mu - beta/R_0"),
+        ("beta - gamma in terms of R_0", "R_0*(gamma + mu) - gamma"),
         ("(x^2 - 1)/(x - 1)", "1 + x, where x != 1"),
         ("integrate(exp(-r x), x, 0, oo)", "1/r"),
         ("series(log(x), x, 1, 3)", "(x - 1) - (x - 1)^2/2"),
@@ -47,7 +47,7 @@ show stable(lv, x^*, y^*) where a < 1 and b < 1"""
     )
     x, _, feasible, stable = paper.shown
     assert x.result.text == "(1 - a)/(1 - a*b)"
-    assert feasible.result.text == "(a < 1 and b < 1) or (a > 1 and b > 1)"
+    assert feasible.result.text == "(a > 1 and b > 1) or (a < 1 and b < 1)"
     assert stable.result.text == "true"
 
 

@@ -53,8 +53,8 @@ def test_claims_and_their_false_twins():
         ("next_generation(sis, I, [beta S I])", "a list in square brackets"),
         ("next_generation(sis, [I], [beta S I, 0])", "give one for each"),
         ("next_generation(sis, [x], [0])", "must be states of the model"),
-        ("next_generation(sis, [I], [beta S])", "even when no one is infected"),
-        ("selection_gradient(r, y)", "takes"),
+        ("next_generation(sis, [I], [beta S (I + 1)])", "even when no one is infected"),
+        ("selection_gradient(r, y)", "the name of a fitness"),
     ],
 )
 def test_a_bad_call_names_its_place_and_cause(formula, cause):

@@ -32,7 +32,7 @@ def test_a_curve_has_the_formulas_values_and_a_gap_at_its_pole():
     x, y = canvas.axes[0].lines[0].get_data()
     assert np.isnan(y).sum() == 1 and abs(x[np.isnan(y)] - 1) < 0.01
     assert y[~np.isnan(y)] == pytest.approx((x**2 / (x - 1))[~np.isnan(y)])
-    assert (canvas.axes[0].get_xlabel(), legend) == ("growth rate $r$", ["$f(r) / (r - K)$"])
+    assert (canvas.axes[0].get_xlabel(), legend) == ("growth rate $r$", ["$f(r)/(r - K)$"])
 
 
 def test_nothing_is_drawn_outside_the_declared_domain():

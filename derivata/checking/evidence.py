@@ -25,6 +25,7 @@ from derivata.checking.logic import (
     Unsupported,
     atoms,
     definedness,
+    implies,
     in_order,
     negation,
     product_signs,
@@ -70,6 +71,10 @@ def conditions(problem: Problem) -> tuple[Formula, ...]:
         Formula(f"{notation.plain(symbol)} integer", notation.latex(symbol) + r" \in \mathbb{Z}")
         for symbol in problem.whole_numbers
     ]
+    shown += [
+        Formula(f"{notation.plain(each)} converges", notation.latex(each) + r" \text{ converges}")
+        for each in problem.closed_forms.convergent
+    ]
     shown += conditions(problem.assumed_premise) if problem.assumed_premise else ()
     task = replace(problem, needed=()).task(ARITHMETIC)
     task = replace(task, effort=smt.GLANCE, depth=1)
@@ -85,6 +90,9 @@ def _restated(need: Logic, facts: Facts) -> list[Logic]:
     """Without the factors whose signs are known, unless expanding makes it longer."""
     if isinstance(need, Some) and not definedness(*(atom.value for atom in atoms(need))):
         possible = [part for part in need.parts if not facts.entails(negation(part))]
+        for part in possible[::-1] if len(possible) < 5 else ():
+            others = [other for other in possible if other != part]
+            possible = others if facts.entails(implies(part, some_of(*others))) else possible
         return [some_of(*possible) if possible else need]
     try:
         rest = facts.simplified(facts.convert(need)) if isinstance(need, Atom) else need
@@ -105,7 +113,8 @@ def _restated(need: Logic, facts: Facts) -> list[Logic]:
 def bindings(example: Example) -> Iterator[tuple[Formula, Formula]]:
     """The counterexample's symbols under their plain names, then its functions."""
     point, coefficients = example.point, example.variant.instance.coefficients
-    symbols = [symbol for symbol in in_order(point) if symbol not in coefficients]
+    hidden = coefficients | example.variant.problem.auxiliary
+    symbols = [symbol for symbol in in_order(point) if symbol not in hidden]
     names = [notation.plain_name(symbol.name) for symbol in symbols]
     for symbol, name in zip(symbols, names, strict=True):
         text = name if names.count(name) == 1 else notation.plain(symbol)

@@ -183,7 +183,8 @@ def to_sympy(logic: Logic) -> Boolean:
 
 def definedness(*values: Expr) -> tuple[Logic, ...]:
     """What these expressions need in order to be real numbers, inner parts first."""
-    return conjuncts(*(from_sympy(need) for value in values for need in conditions_of(value)))
+    needs = (need for value in values for need in conditions_of(value, by_form=True))
+    return conjuncts(*map(from_sympy, needs))
 
 
 def sign_of_symbol(symbol: Symbol) -> Signs:

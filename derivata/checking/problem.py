@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from itertools import filterfalse
 from types import ModuleType
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
+from derivata.checking.algebra import smt
 from derivata.checking.closed_forms.replacing import ClosedForms, is_finite_sum, may_diverge
 from derivata.checking.logic import (
     ANY_SIGN,
@@ -16,6 +19,7 @@ from derivata.checking.logic import (
     ZERO,
     Atom,
     Logic,
+    Some,
     Unsupported,
     all_of,
     atoms,
@@ -28,15 +32,18 @@ from derivata.checking.logic import (
     sign_of_symbol,
     symbols_in,
 )
-from derivata.checking.methods.ladder import ANALYSIS
-from derivata.checking.segments import NOT_NUMBERS
+from derivata.checking.methods.ladder import ANALYSIS, ARITHMETIC
+from derivata.checking.segments import NOT_NUMBERS, established
 from derivata.checking.task import Session, Task, split_by_relevance, unknowns_in
-from derivata.model.definedness import BINDERS, conditions_of
+from derivata.checking.whole_numbers import ends_of_sums, with_whole_exponents
+from derivata.model.definedness import BINDERS, conditions_of, power_conditions
 from derivata.model.functions import Unspecified, unspecified
+from derivata.model.interchange import Interchange, outermost_binders
 from derivata.model.operators import has_operators
 from derivata.model.patches import patched
 from derivata.model.scope import Function, Scope, Variable
 from derivata.notation.arithmetic import simplest
+from derivata.notation.differentiation import interchanges
 
 _NOT_SMOOTH = (sp.Piecewise, sp.Abs, sp.Min, sp.Max, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
 
@@ -57,12 +64,13 @@ class Problem:
     functions: Mapping[str, Function] = field(default_factory=dict)
     # The claim's relations, with closed forms in them: left side, right side, and the relation.
     links: tuple[tuple[Expr, Expr, Logic], ...] = ()
-    whole_numbers: tuple[Symbol, ...] = ()  # Taken to be integers, as the ends of a sum.
+    whole_numbers: tuple[Expr, ...] = ()  # Taken to be integers, as the ends of a sum.
     closed_forms: ClosedForms = field(default_factory=ClosedForms)
     finished: Callable[[Expr], Expr] = _unchanged  # Makes an expression ready, as the goal was.
     premise: Logic = TRUE  # Of a goal that is an implication.
     # A premise that was moved into `assumed`, posed alone for the sake of its conditions.
     assumed_premise: "Problem | None" = None
+    auxiliary: frozenset[Symbol] = frozenset()  # Symbols of the checker's own making.
 
     @property
     def hypotheses(self) -> tuple[Logic, ...]:
@@ -76,21 +84,33 @@ class Problem:
 def pose(statement: Boolean, conditions: Sequence[Boolean], scope: Scope) -> Problem:
     if any(map(has_operators, (statement, *conditions, *scope.assumptions))):
         raise Unsupported("no method takes families, moments, orders of size or optima")
-    if isinstance(statement, sp.Implies) and statement.args[1].has(*BINDERS):
+    has_binders = any(part.has(*BINDERS) for part in (statement, *conditions))
+    if isinstance(statement, sp.Implies) and has_binders:
         premise, conclusion = statement.args
         if not premise.has(*BINDERS):  # The premise may be what makes a series converge.
             problem = pose(conclusion, conditions, scope.assuming(premise))
             stated = sp.And(premise, *_premises(conclusion), evaluate=False)
             return replace(problem, assumed_premise=pose(stated, (), scope))
     statement = _prepared(statement)
-    renamed = _ends_of_sums(statement)
+    ends = ends_of_sums(statement)
+    renamed = ends.renamed
 
-    def convert(relation: Boolean) -> Logic:
-        return from_sympy(relation, lambda side: _prepared(side).xreplace(renamed))
+    def prepared(side: Expr) -> Expr:
+        return ends.put_in(_prepared(side))
 
     symbols = statement.free_symbols.union(*(need.free_symbols for need in conditions))
-    assumed = _domain(scope, symbols, convert)
-    needed = conjuncts(*map(convert, [*conditions, *conditions_of(statement)]))
+    assumed = _domain(scope, symbols, partial(from_sympy, side=prepared))
+    assumed += tuple(Atom(name - end, ZERO) for end, name in ends.named.items())
+    is_plain = cache(partial(_has_plain_base, assumed, renamed))
+    statement = with_whole_exponents(statement, is_plain)
+
+    def convert(relation: Boolean) -> Logic:
+        return from_sympy(with_whole_exponents(relation, is_plain), prepared)
+
+    needed = conjuncts(
+        *map(convert, conditions),
+        *(from_sympy(need, prepared) for need in conditions_of(statement, by_form=True)),
+    )
     symbols = frozenset(renamed.get(symbol, symbol) for symbol in symbols)
     seeds = symbols | {call.base for call in statement.atoms(Unspecified)}
     functions = {
@@ -100,22 +120,33 @@ def pose(statement: Boolean, conditions: Sequence[Boolean], scope: Scope) -> Pro
     seeds = seeds.union(*(symbols_of_interval(functions[s]) for s in seeds if s in functions))
     assumed, unrelated = split_by_relevance(assumed, seeds.union(*map(unknowns_in, needed)))
     tacit = [need for need in conjuncts(*map(convert, _tacit_needs(scope))) if need in assumed]
+    tacit += filter(_is_obligation, assumed)
     assumed = tuple(each for each in assumed if each not in tacit)
+    unrelated = tuple(filterfalse(_is_obligation, unrelated))
     needed = tuple(need for need in conjuncts(*tacit, *_completed(needed)) if need not in assumed)
     positive = frozenset(s.name for s in scope.variables if s.is_nonnegative)
     closed = ClosedForms(positive)
-    whole = tuple(in_order(renamed.values()))
-    problem = Problem(FALSE, assumed, needed, unrelated, symbols, functions, (), whole, closed)
+    problem = Problem(
+        FALSE,
+        assumed,
+        _without_weaker(needed),
+        unrelated,
+        symbols,
+        functions,
+        whole_numbers=ends.conditions,
+        closed_forms=closed,
+        auxiliary=frozenset(ends.named.values()),
+    )
     if FALSE in problem.hypotheses:
         if any(p.base.is_negative and p.exp.is_integer is None for p in statement.atoms(sp.Pow)):
             raise Unsupported("a negative number has an exponent that is not known to be whole")
         return problem
-    if statement.has(*BINDERS):
+    if has_binders or any(map(_is_obligation, needed)):
         problem = _with_closed_needs(problem)
     task = problem.task(ANALYSIS)
 
     def finished(side: Expr) -> Expr:
-        return closed.replace(_prepared(side).xreplace(renamed), task)
+        return closed.replace(with_whole_exponents(prepared(side), is_plain), task)
 
     goal = from_sympy(statement, finished)
     if any(atom.value.has(*NOT_NUMBERS) for atom in _outside_binders(goal)):
@@ -147,6 +178,32 @@ def _premises(statement: Boolean) -> list[Boolean]:
     return [statement.args[0], *_premises(statement.args[1])]
 
 
+def _has_plain_base(
+    assumed: tuple[Logic, ...], renamed: dict[Symbol, Symbol], power: sp.Pow
+) -> bool:
+    """Return whether the domain gives a power a base that any real exponent could have."""
+    if power.base.has(*BINDERS):
+        return False
+    needs = power_conditions(*power.xreplace(renamed).as_base_exp(), by_form=True)
+    task = Task(assumed, TRUE, Session(), ARITHMETIC, depth=1, effort=smt.GLANCE)
+    return established(task, [*definedness(power.base), *map(from_sympy, needs)]) is not None
+
+
+def _is_obligation(logic: Logic) -> bool:
+    return any(atom.value.has(Interchange) for atom in atoms(logic))
+
+
+def _without_weaker(needed: tuple[Logic, ...]) -> tuple[Logic, ...]:
+    """Return the conditions, less each that only adds alternatives to another."""
+    choices = [frozenset(need.parts if isinstance(need, Some) else [need]) for need in needed]
+    pairs = zip(needed, choices, strict=True)
+    return tuple(
+        need
+        for need, own in pairs
+        if len(own) == 1 or _is_obligation(need) or not any(other < own for other in choices)
+    )
+
+
 def symbols_of_interval(function: Function) -> set[Symbol]:
     return {symbol for end in function.interval or () for symbol in end.free_symbols}
 
@@ -170,7 +227,7 @@ def _domain(
     scope: Scope, symbols: set[Symbol], convert: Callable[[Boolean], Logic]
 ) -> tuple[Logic, ...]:
     stated = [*_bounds_in_force(scope, symbols), *scope.assumptions]
-    stated += [need for relation in stated for need in conditions_of(relation)]
+    stated += [need for relation in stated for need in conditions_of(relation, by_form=True)]
     domain = conjuncts(*map(convert, stated))
     # A symbol made with SymPy directly carries its domain in itself.
     undeclared = symbols.union(*map(symbols_in, domain)) - scope.variables.keys()
@@ -224,10 +281,21 @@ def _prepared(node: Basic) -> Basic:
         return node
     if not isinstance(node, Expr):
         return node.func(*map(_prepared, node.args), evaluate=False)
-    taken = node.replace(
-        lambda part: isinstance(part, sp.Derivative | sp.Subs), lambda part: part.doit(deep=False)
-    )
+    taken = node.replace(lambda part: isinstance(part, sp.Derivative | sp.Subs), _carried_out)
     return taken.replace(lambda part: isinstance(part, BINDERS), _with_own_variables)
+
+
+def _carried_out(node: sp.Derivative | sp.Subs) -> Expr:
+    """Return the value, plus terms that are 0 if it may be taken under its integrals and sums."""
+    if isinstance(node, sp.Subs) or not node.has(*BINDERS):
+        return node.doit(deep=False)
+    value, terms = node.expr, []
+    for variable in node.variables:
+        terms += [*value.atoms(Interchange)]
+        value = value.xreplace(dict.fromkeys(value.atoms(Interchange), sp.S.Zero))
+        terms += [t for b in outermost_binders(value) for t in interchanges(b, variable)]
+        value = value.diff(variable)
+    return sp.Add(value, *terms)
 
 
 def _with_own_variables(binder: Expr) -> Expr:
@@ -248,27 +316,6 @@ def _with_own_variables(binder: Expr) -> Expr:
         new = own(variable, body) if ends and not isinstance(variable, sp.Dummy) else variable
         body = binder.func(body.xreplace({variable: new}), (new, *ends))
     return body
-
-
-def _ends_of_sums(statement: Boolean) -> dict[Symbol, Symbol]:
-    ends = [
-        end
-        for series in statement.atoms(sp.Sum, sp.Product)
-        for limit in series.limits
-        for end in limit[1:]
-    ]
-    loose = {symbol for end in ends for symbol in end.free_symbols if not symbol.is_integer}
-    renamed = {
-        symbol: Symbol(symbol.name, integer=True, **_sign_facts(symbol))
-        for symbol in loose & statement.free_symbols
-    }
-    if not all(end.is_infinite or end.xreplace(renamed).is_integer for end in ends):
-        raise Unsupported("the ends of a sum may not be whole numbers")
-    return renamed
-
-
-def _sign_facts(symbol: Symbol) -> dict[str, bool]:
-    return {fact: True for fact in ("positive", "nonnegative") if symbol.assumptions0.get(fact)}
 
 
 def _relations(statement: Boolean) -> list[sp.Rel]:

@@ -31,6 +31,14 @@ _STEPS = (sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.binomial
 _JUMPING = (*_STEPS, *BINDERS, Implicit)  # The least root jumps where a lower one appears.
 _KINKED = (sp.Abs, sp.Min, sp.Max)
 NOT_NUMBERS = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I, sp.AccumBounds)
+SYMPY_FAILURES = (
+    NotImplementedError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    RecursionError,
+    ArithmeticError,
+)
 
 
 @dataclass(frozen=True)

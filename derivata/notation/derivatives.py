@@ -3,10 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import sympy as sp
 from sympy import Basic, Expr, Symbol
 
-from derivata.model.definedness import BINDERS
 from derivata.model.families import Member
 from derivata.model.scope import Quantity, Variable
 from derivata.notation import limits, matrices, members
@@ -46,10 +44,6 @@ def value(evaluator: "Evaluator", node: Node) -> Basic:
             used = names.used[before:]
             _check_reach(evaluator, node, set(places.values()))
         for name, order in variables:
-            if result.has(*BINDERS) and any(b.has(sp.oo, -sp.oo) for b in result.atoms(*BINDERS)):
-                evaluator.remarks.append(
-                    "an infinite sum or integral is differentiated under its sign"
-                )
             if sign == "diff" and (moving := _rates(evaluator, name, used, "d")):
                 symbol, by = plain_spelling(next(iter(moving)).name), plain_spelling(name)
                 raise Unreadable(

@@ -1,62 +1,20 @@
 """Derivatives of real expressions, with the conditions that keep them off kinks and jumps."""
 
 from collections.abc import Sequence
-from functools import partial, reduce
-from typing import Any
+from functools import partial
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
-from sympy.core.relational import Relational
-from sympy.logic.boolalg import Boolean
 
 from derivata.model.definedness import BINDERS, conditions_of
 from derivata.model.families import Member
+from derivata.model.interchange import interchange, outermost_binders
 from derivata.model.operators import Operator
 from derivata.notation.arithmetic import Arithmetic, relation, simplest
 from derivata.notation.indices import lifted
+from derivata.notation.kinks import KINKS, Differentiator
 from derivata.notation.limits import Unreadable, check_size, measure
 from derivata.notation.substitution import Substitution
-
-# SymPy's own abs, max and floor have complex derivatives, or ones with delta functions.
-
-
-class _Sign(sp.Function):  # type: ignore[misc]
-    def fdiff(self, argindex: int = 1) -> Expr:
-        return sp.S.Zero
-
-
-class _Floor(_Sign):
-    pass
-
-
-class _Ceiling(_Sign):
-    pass
-
-
-class _Abs(sp.Function):  # type: ignore[misc]
-    def fdiff(self, argindex: int = 1) -> Expr:
-        return _Sign(self.args[0])
-
-
-class _Max(sp.Function):  # type: ignore[misc]
-    def fdiff(self, argindex: int = 1) -> Expr:
-        return (1 + (-1) ** (argindex - 1) * _Sign(self.args[0] - self.args[1])) / 2
-
-
-class _Min(sp.Function):  # type: ignore[misc]
-    def fdiff(self, argindex: int = 1) -> Expr:
-        return (1 + (-1) ** argindex * _Sign(self.args[0] - self.args[1])) / 2
-
-
-_SMOOTH = {
-    sp.sign: _Sign,
-    sp.floor: _Floor,
-    sp.ceiling: _Ceiling,
-    sp.Abs: _Abs,
-    sp.Max: _Max,
-    sp.Min: _Min,
-}
-_USUAL = {smooth: usual for usual, smooth in _SMOOTH.items()}
 
 
 def derivative(value: Basic, variables: Sequence[Symbol], arithmetic: Arithmetic) -> Basic:
@@ -71,48 +29,43 @@ def derivative(value: Basic, variables: Sequence[Symbol], arithmetic: Arithmetic
     if any(part.has(*variables) for part in value.atoms(Operator)):
         raise Unreadable("a moment, an optimum or an order of size is not differentiated")
 
-    def is_kinked(part: Basic) -> bool:
-        return type(part) in (*_SMOOTH, sp.Piecewise) and bool(part.has(*variables))
-
-    def restored(part: Basic) -> Basic:
-        return part.replace(
-            lambda call: type(call) in _USUAL,
-            lambda call: Arithmetic().call(_USUAL[type(call)], call.args),
-        )
-
-    def smoothed(part: Any) -> Expr:
-        if isinstance(part, sp.Piecewise):
-            borders = (r for _, guard in part.args for r in guard.atoms(Relational))
-            kinks.extend(r.lhs - r.rhs for r in sorted(borders, key=str) if r.has(*variables))
-            return part
-        if isinstance(part, sp.Min | sp.Max):
-            return reduce(partial(paired, _SMOOTH[type(part)]), part.args)
-        inside = part.args[0]
-        kinks.append(inside - _Floor(inside) if isinstance(part, sp.floor | sp.ceiling) else inside)
-        return _SMOOTH[type(part)](inside)
-
-    def paired(function: Any, left: Expr, right: Expr) -> Expr:
-        kinks.append(left - right)
-        return function(left, right)
-
-    kinks: list[Expr] = []
-    if value.has(*_SMOOTH, sp.Piecewise):
-        if any(binder.find(is_kinked) for binder in value.atoms(*BINDERS)):
-            raise Unreadable("a sum or an integral of abs, min, max or cases is not differentiated")
-        value = value.replace(is_kinked, smoothed)
     allowance = 20 * measure(value, {})[0]
     for variable in variables:
-        before, value = value, _with_powers_joined(value.diff(variable), variable)
+        differentiate = Differentiator(variable, partial(_smooth_derivative, variable))
+        binders = outermost_binders(value)
+        if any(differentiate.kinks(binder) for binder in binders):
+            raise Unreadable("a sum or an integral of abs, min, max or cases is not differentiated")
+        branch = differentiate(value)
+        value = branch.slope
         check_size(value, allowance)
-        for binder in sp.Tuple(before, value).atoms(sp.Integral, sp.Sum):
-            arithmetic.need(*_convergence(binder, variable))
-    if value.has(sp.Derivative, sp.Subs, sp.zoo, sp.nan, sp.I):
-        raise Unreadable("this derivative cannot be carried out")
-    if kinks:
-        value = restored(value)
-        arithmetic.need(*(relation("!=", restored(kink), sp.S.Zero) for kink in kinks))
-    arithmetic.need(*conditions_of(value))
+        if value.has(sp.Derivative, sp.Subs, sp.zoo, sp.nan, sp.I):
+            raise Unreadable("this derivative cannot be carried out")
+        arithmetic.need(*branch.needs)
+        for binder in binders:
+            terms = interchanges(binder, variable)
+            arithmetic.need(*(relation("==", term, sp.S.Zero) for term in terms))
     return value
+
+
+class _Power(sp.Function):  # type: ignore[misc]
+    """SymPy gives n x^n / x for the derivative of x^n, which has no value at 0."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        base, exponent = self.args
+        return exponent * _Power(base, exponent - 1)
+
+
+def _smooth_derivative(variable: Symbol, value: Expr) -> Expr:
+    def loses_a_point(node: Basic) -> bool:
+        if not (node.is_Pow and node.base.has(variable)) or node.exp.has(variable):
+            return False
+        is_joined = node.exp.is_number and not node.base.is_Mul  # By SymPy itself.
+        return not is_joined and (node.base == variable or not node.base.is_nonzero)
+
+    if not any(map(loses_a_point, value.atoms(sp.Pow))):
+        return value.diff(variable)
+    slope = value.replace(loses_a_point, lambda power: _Power(*power.args)).diff(variable)
+    return slope.replace(_Power, sp.Pow)
 
 
 def _as_member(variable: Expr, value: Basic) -> Member | None:
@@ -144,37 +97,20 @@ def _by_member(value: Basic, by: Member, arithmetic: Arithmetic) -> Basic:
     return back(slope)
 
 
-def _with_powers_joined(value: Expr, variable: Symbol) -> Expr:
-    """SymPy gives n x^n / x for the derivative of x^n, which has no value at 0."""
-    if all(power.exp.is_number or power.base != variable for power in value.atoms(sp.Pow)):
-        return value
-
-    def joined(product: Expr) -> Expr:
-        powers = [f for f in product.args if f.as_base_exp()[0] == variable]
-        others = (factor for factor in product.args if factor not in powers)
-        return sp.Mul(*others, variable ** sp.Add(*(power.as_base_exp()[1] for power in powers)))
-
-    return value.replace(lambda node: node.is_Mul and 1 / variable in node.args, joined)
-
-
-def _convergence(binder: Expr, variable: Symbol) -> list[Boolean]:
-    """What differentiating an improper integral or a series needs, and would leave no trace of.
-
-    Where a factor of the integrand vanishes, it hides that the rest diverges: the integral of
-    a^3 exp(-a^2 x) up to infinity is a, and that of its derivative is 0 at a = 0.
-    """
-    bound = binder.variables
-    is_infinite = any(end.is_infinite for limit in binder.limits for end in limit[1:])
-    rough = (part for need in conditions_of(binder.function) for part in simplest(need))
-    if not (is_infinite or (binder.has(variable) and any(need.has(*bound) for need in rough))):
+def interchanges(binder: Expr, variable: Symbol) -> list[Expr]:
+    """Return what must be 0 to differentiate under an integral or a series, unless it is plain."""
+    is_infinite = any(end.is_infinite for each in binder.atoms(*BINDERS) for end in _ends(each))
+    is_infinite = is_infinite or binder.has(sp.Limit)
+    integrals = [each for each in binder.atoms(sp.Integral) if _ends(each)]
+    if not (is_infinite or integrals):
         return []
-    terms = (t.as_independent(*bound, as_Add=False) for t in sp.Add.make_args(binder.function))
-    hidden = [
-        binder.func(rest, *binder.limits)
-        for factor, rest in terms
-        if factor.has(variable) and rest.has(variable) and not factor.is_nonzero
-    ]
-    return [
-        relation("<", sp.Abs(each, evaluate=False), sp.oo)
-        for each in (hidden if binder.has(variable) else [binder])
-    ]
+    slope = _smooth_derivative(variable, binder)
+    bodies = [each.function for each in (*integrals, *slope.atoms(sp.Integral))]
+    is_rough = any(body.has(*KINKS) or any(map(simplest, conditions_of(body))) for body in bodies)
+    if not (is_infinite or is_rough):
+        return []
+    return [interchange(binder, variable, slope)]
+
+
+def _ends(binder: Expr) -> list[Expr]:
+    return [end for limit in getattr(binder, "limits", ()) for end in limit[1:]]

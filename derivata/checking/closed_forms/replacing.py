@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 
 from derivata.checking.clock import abandoned_after
 from derivata.checking.closed_forms.integrals import integral_of
+from derivata.checking.closed_forms.interchange import justify
 from derivata.checking.closed_forms.kinks import kink_between, on_its_branches
 from derivata.checking.closed_forms.limits import limit_of
 from derivata.checking.closed_forms.products import product_of
@@ -26,12 +27,19 @@ from derivata.checking.logic import (
     symbols_in,
 )
 from derivata.checking.search.sampling import Sampler
-from derivata.checking.segments import NOT_NUMBERS, between, established, fresh_symbol, smoothness
+from derivata.checking.segments import (
+    NOT_NUMBERS,
+    SYMPY_FAILURES,
+    between,
+    established,
+    fresh_symbol,
+    smoothness,
+)
 from derivata.checking.task import Proof, Task
 from derivata.model.definedness import BINDERS
 from derivata.model.functions import Unspecified
+from derivata.model.interchange import Interchange
 
-_SYMPY_FAILURES = (NotImplementedError, ValueError, TypeError, AttributeError, RecursionError)
 SECONDS_FOR_A_FORM = 6  # SymPy's search for one need not end.
 _INFINITIES = (sp.oo, -sp.oo)
 _BOUND = Symbol(r"\xi''", real=True)
@@ -45,11 +53,15 @@ class ClosedForms:
     proof: Proof = field(default_factory=Proof)
     obstacles: list[str] = field(default_factory=list)
     borrowed: dict[Expr, Expr] = field(default_factory=dict)  # Taken from SymPy's tables.
+    convergent: list[Expr] = field(default_factory=list)  # Taken to converge, as a condition.
     _known: dict[tuple[Expr, tuple[Logic, ...]], Expr] = field(default_factory=dict)
 
     def replace(self, node: Expr, task: Task) -> Expr:
         if not node.has(*BINDERS):
             return node
+        if isinstance(node, Interchange):
+            justify(node, self, task)
+            return sp.S.Zero
         if not isinstance(node, BINDERS):
             parts = [self.replace(argument, task) for argument in node.args]
             whole = node.func(*parts)
@@ -96,13 +108,13 @@ class ClosedForms:
                     raise Unsupported("the integral diverges")
                 return sp.Add(*halves)
         form = None
-        with suppress(*_SYMPY_FAILURES), abandoned_after(SECONDS_FOR_A_FORM):
+        with suppress(*SYMPY_FAILURES), abandoned_after(SECONDS_FOR_A_FORM):
             if isinstance(node, sp.Integral):
                 form = integral_of(body, symbol, low, high, task, inside)
             else:
                 form = (sum_of if kind == "sum" else product_of)(body, symbol, low, high, task)
         if form is None:
-            with suppress(*_SYMPY_FAILURES), abandoned_after(SECONDS_FOR_A_FORM):
+            with suppress(*SYMPY_FAILURES), abandoned_after(SECONDS_FOR_A_FORM):
                 form = self._borrow(node.func(body, (symbol, low, high)), task, inside)
         if form is None and isinstance(node, sp.Integral) and _is_proper(body, symbol, low, high):
             return _by_linearity(body, symbol, low, high)
@@ -213,6 +225,6 @@ def _agrees(node: Expr, form: Expr, point: Point) -> bool:
         with ctx.workprec(PRECISIONS[0]):
             stated = float(Evaluator(point)(form))
         computed = complex(node.subs(point).evalf(20))
-    except (*_SYMPY_FAILURES, ArithmeticError):
+    except SYMPY_FAILURES:
         return False
     return abs(computed - stated) <= 1e-9 * abs(stated) + 1e-18

@@ -10,8 +10,10 @@ from sympy import Expr, Symbol
 
 from derivata.checking.algebra import smt
 from derivata.checking.algebra.facts import Facts
+from derivata.checking.closed_forms.replacing import is_finite_sum
 from derivata.checking.evaluation import Point, seems_to_hold, truth_at
 from derivata.checking.logic import (
+    ANY_SIGN,
     FALSE,
     ZERO,
     All,
@@ -33,6 +35,7 @@ from derivata.checking.search.instances import (
 )
 from derivata.checking.search.replay import replay
 from derivata.checking.search.sampling import QUICK_PRECISIONS, Sampler
+from derivata.model.definedness import BINDERS
 from derivata.model.enclosures import approximate
 
 MOST_INSTANCES = 24
@@ -105,11 +108,20 @@ class Variant:
             )
         )
 
+    def _sums_have_values(self, point: Point) -> bool:
+        """The goal can fail without evaluating a sum, which may have a term such as 0/0."""
+        sides = (self.instance.value(side) for link in self.problem.links for side in link[:2])
+        finite = (
+            s for s in sides if s.has(*BINDERS) and all(map(is_finite_sum, s.atoms(*BINDERS)))
+        )
+        return all(truth_at(Atom(side, ANY_SIGN), point) for side in finite)
+
     def refutes(self, point: Point) -> bool:
         assumed = self.problem.assumed
         return (
             replay(self.goal, point) is False
             and self.contains(point)
+            and self._sums_have_values(point)
             and all(
                 holds_generally(symbol, atom, assumed, self.instance, point)
                 for symbol, atom in general_assumptions(assumed)

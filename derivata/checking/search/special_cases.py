@@ -3,19 +3,24 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
-from sympy import Expr, Limit
+from sympy import Expr
 
 from derivata.checking.clock import abandoned_after
 from derivata.checking.closed_forms.replacing import ClosedForms
 from derivata.checking.evaluation import Point
-from derivata.checking.logic import TRUE, Logic, Unsupported, atoms, map_values
+from derivata.checking.logic import TRUE, Logic, Unsupported, atoms, from_sympy, map_values
 from derivata.checking.methods.ladder import ANALYSIS
 from derivata.checking.search.explorer import Example, Explorer, Variant
-from derivata.checking.segments import NOT_NUMBERS
+from derivata.checking.search.replay import replay
+from derivata.checking.segments import NOT_NUMBERS, SYMPY_FAILURES
 from derivata.checking.task import Session, Task
 from derivata.model.definedness import BINDERS
+from derivata.notation.arithmetic import Arithmetic
+from derivata.notation.limits import Unreadable
+from derivata.notation.substitution import Substitution
 
 POINTS = 16
 SECONDS = 5
@@ -26,7 +31,7 @@ def counterexample_among_special_cases(explorer: Explorer) -> Example | None:
         return None
     with abandoned_after(SECONDS):
         for variant, point in islice(_points(explorer), POINTS):
-            with suppress(Unsupported):
+            with suppress(Unsupported, Unreadable, *SYMPY_FAILURES):
                 special = _specialised(variant, point)
                 if special.refutes(point):
                     return Example(special, point)
@@ -45,9 +50,12 @@ def _specialised(variant: Variant, point: Point) -> Variant:
     def at_point(value: Expr) -> Expr:
         concrete = variant.instance.value(value)
         values = {symbol: point[symbol] for symbol in concrete.free_symbols}
-        if any(limit.args[1] in values for limit in concrete.atoms(Limit)):
-            raise Unsupported  # SymPy would put the value in for the limit's variable too.
-        form = closed.replace(concrete.subs(values, simultaneous=True), task)
+        # SymPy's own substitution would make x/(x + k) into 0 at x = 0, and lose that k != 0.
+        put = Substitution(values, Arithmetic())
+        form = closed.replace(put(concrete), task)
+        needs = (from_sympy(n, partial(closed.replace, task=task)) for n in put.arithmetic.needs)
+        if put.arithmetic.stand_ins or not all(replay(need, {}) for need in needs):
+            raise Unsupported
         if form.has(*NOT_NUMBERS):
             raise Unsupported  # Where it diverges, a claim is not judged.
         return form

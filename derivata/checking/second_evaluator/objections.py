@@ -25,6 +25,7 @@ from derivata.model.functions import Unspecified
 
 MOST_POINTS = 12  # Of the domain, for one proof.
 MOST_PROPOSALS = 24
+STEPS_FOR_POINTS = 6000  # Once these are spent, no further point is begun.
 MOST_SECONDS = 10
 _ADVICE = "so no verdict is given; please report this claim"
 
@@ -100,7 +101,7 @@ def _trials(written: Written) -> Iterator[tuple[Point, Outcome]]:
         if found is not Outcome.FAILS or witness.variant.contains(origin):
             yield point, found
         tried.add(key)
-        if len(tried) == MOST_POINTS:
+        if len(tried) == MOST_POINTS or work.steps > STEPS_FOR_POINTS:
             return
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, pairwise, zip_longest
 
+import sympy as sp
 from flint import ctx, fmpq
 from sympy import Expr, Symbol
 
@@ -37,9 +38,9 @@ def moved(witness: Example, start: Point, declared: Mapping[str, Symbol]) -> Ite
     `declared` gives each symbol as the claim has it, which the checker may have made an integer.
     """
     problem = witness.variant.problem
-    symbols = in_order(start.keys() - witness.variant.instance.coefficients)
+    symbols = in_order(start.keys() - witness.variant.instance.coefficients - problem.auxiliary)
     # What the conditions bear on comes first, as faults are likeliest there.
-    urgent = frozenset(problem.whole_numbers).union(*map(symbols_in, problem.needed))
+    urgent = sp.Tuple(*problem.whole_numbers).free_symbols.union(*map(symbols_in, problem.needed))
     symbols.sort(key=lambda symbol: symbol not in urgent)
 
     def along(symbol: Symbol) -> Iterator[Point]:
@@ -55,6 +56,11 @@ def moved(witness: Example, start: Point, declared: Mapping[str, Symbol]) -> Ite
                 and _suits(value, symbol)
             ):
                 yield {**start, symbol: value}
+                if value < 0 and symbol in urgent:  # The sign of a power turns on a remainder.
+                    for count in (s for s in symbols if s.is_integer and s != symbol):
+                        yield from (
+                            {**start, symbol: value, count: start[count] + n} for n in (1, 2)
+                        )
 
     yield from filter(None, chain.from_iterable(zip_longest(*map(along, symbols))))
 

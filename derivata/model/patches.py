@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial, wraps
+from itertools import islice
 from types import FunctionType
 from typing import Any, ParamSpec, TypeVar
 
@@ -14,7 +15,7 @@ import sympy as sp
 from flint import ctx
 from sympy import Basic, Expr
 from sympy.concrete.expr_with_limits import ExprWithLimits
-from sympy.core import relational
+from sympy.core import exprtools, relational
 from sympy.core.cache import clear_cache
 from sympy.core.evalf import PrecisionExhausted
 from sympy.functions.elementary import integers
@@ -26,8 +27,11 @@ Value = TypeVar("Value")
 Class = TypeVar("Class", bound=type)
 
 PRECISIONS = (64, 2048)
+MOST_NODES = 300
+HIGHEST_DEGREE = 24
 _ARCS = (sp.asin, sp.acos, sp.atan, sp.acot)
 _estimated_sign = Expr._eval_is_extended_positive_negative
+_sign_by_roots = exprtools._monotonic_sign
 _estimated_difference = relational._n2
 _estimated_integer_part = integers.get_integer_part
 
@@ -87,6 +91,20 @@ def _integer_part(value: Expr, direction: int, options: Any, return_ints: bool) 
     return whole, 0
 
 
+def _degree(value: Basic) -> int:
+    """Return a bound on the degree that the value has once it is multiplied out."""
+    degrees = [_degree(part) for part in value.args] or [int(value.is_Symbol)]
+    if value.is_Pow and value.exp.is_Integer:
+        return degrees[0] * abs(int(value.exp))
+    return sum(degrees) if value.is_Mul else max(degrees)
+
+
+def _monotonic_sign(value: Expr) -> Any:
+    """SymPy multiplies out a polynomial of any degree and finds its roots, merely for a sign."""
+    is_long = next(islice(sp.preorder_traversal(value), MOST_NODES, None), None) is not None
+    return None if is_long or _degree(value) > HIGHEST_DEGREE else _sign_by_roots(value)
+
+
 class _Thread(threading.local):
     correcting = False  # Inside a call of Derivata.
     own_code = False  # And not in a user's code that it has called in turn.
@@ -120,6 +138,7 @@ _SWITCHES = (
         if "rational" in arc._prop_handler
     ),
     _switch(Expr, "_eval_is_extended_positive_negative", _has_sign),
+    _switch(exprtools, "_monotonic_sign", _monotonic_sign),
     _switch(relational, "_n2", _difference),
     _switch(integers, "get_integer_part", _integer_part),
     # Asked for the sign of a constant sum or integral, it would run a quadrature that need not end.

@@ -79,7 +79,7 @@ NEVER_DECIDED = {
     "integrate(1/t^2, t, -1, 1) = -2": "defined throughout",
     "limit(abs(t)/t, t, 0) = 1": "two sides",
     "sqrt(-x) = log(-x)": "not both defined",
-    "(-1)^(n (n + 1)/2) = 1": "not known to be whole",
+    "(-1)^t = 1": "not known to be whole",
     "x < 0 implies x = 5": "premise holds at no point",
 }
 

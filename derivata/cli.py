@@ -16,7 +16,7 @@ from derivata import __version__
 from derivata.errors import InputError, Place
 
 if TYPE_CHECKING:
-    from derivata.model.results import Results
+    from derivata.model.results import Result, Results
     from derivata.paper import Paper
     from derivata.receipts import Receipt
     from derivata.terminal import Terminal
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 PASSED, FAILED, UNREADABLE, INTERRUPTED = 0, 1, 2, 130
 BUILT = ("numpy", "c", "r")
 TARGETS = (*BUILT, "desolve", "jax", "julia")
+FORMATS = ("text", "json", "github")
 COMMANDS = {
     "check": "give each claim a verdict",
     "generate": "write numeric code for the formulas",
@@ -44,7 +45,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     try:
-        return _print_latex(options) if options.command == "latex" else _Run(options).all_sources()
+        if options.command == "latex":
+            return _print_latex(options)
+        return _watch(options) if options.watch else _Run(options).all_sources()
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED
@@ -64,13 +67,23 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
-        command.set_defaults(json=False, out=None, target=None, gradients=False, engine="auto")
+        command.set_defaults(
+            format="text", watch=False, out=None, target=None, gradients=False, engine="auto"
+        )
         add = command.add_argument
         add("sources", nargs="*", metavar="SOURCE", help=SOURCE_HELP)
         add("--timeout", type=_seconds, metavar="SECONDS", help="limit per claim (default 60)")
         add("--annotations", type=Path, metavar="FILE", help="sheet statements for a manuscript")
         if name == "check":
-            add("--json", action="store_true", help="write JSON alone to standard output")
+            add("--format", choices=FORMATS, help="github writes annotations for a pull request")
+            add(
+                "--json",
+                action="store_const",
+                const="json",
+                dest="format",
+                help="write JSON alone to standard output",
+            )
+            add("--watch", action="store_true", help="check again on each save, until Ctrl-C")
         if name in ("generate", "report"):
             folder = "generated" if name == "generate" else "reports"
             add("--out", type=Path, metavar="DIR", help=f"output folder (default {folder})")
@@ -103,6 +116,22 @@ def _print_latex(options: argparse.Namespace) -> int:
     return PASSED
 
 
+def _watch(options: argparse.Namespace) -> int:
+    from derivata.watching import saves
+
+    if not options.sources:
+        print("error: --watch needs a source to watch", file=sys.stderr)
+        return UNREADABLE
+    unfinished: dict[str, Result] = {}
+    for _ in saves(options.sources, options.annotations):
+        if sys.stdout.isatty():
+            print("\033[2J\033[H", end="")
+        _Run(options, unfinished=unfinished).all_sources()
+        sys.stdout.flush()
+        print("Watching for changes. Ctrl-C stops.", file=sys.stderr, flush=True)
+    return PASSED
+
+
 def _seconds(text: str) -> float:
     try:
         if float(text) > 0:
@@ -120,12 +149,13 @@ class _Run:
     checked: "list[tuple[Paper, Results]]" = field(default_factory=list)
     names: dict[str, str] = field(default_factory=dict)
     written: list[Path] = field(default_factory=list)
+    unfinished: "dict[str, Result] | None" = None
 
     def all_sources(self) -> int:
         from derivata.sources import BUNDLED
         from derivata.terminal import Terminal, summary_of
 
-        terminal = Terminal(quiet=self.options.json)
+        terminal = Terminal(quiet=self.options.format != "text")
         receipt = self._receipt()
         if receipt and (summaries := receipt.summaries()):
             terminal.unchanged(summaries)
@@ -139,7 +169,7 @@ class _Run:
                 self._unreadable(source, error, terminal)
         if not self.options.sources and len(self.checked) == len(BUNDLED):
             self._for_the_collection(terminal)
-        if self.options.json:
+        if self.options.format == "json":
             print(json.dumps({"schema": 1, "papers": self.records}, indent=1))
         cut_short = any(result.hit_limit for _, results in self.checked for result in results)
         if receipt and self.status == PASSED and not cut_short:
@@ -156,6 +186,7 @@ class _Run:
         return Receipt(vars(self.options))
 
     def _one_source(self, source: str, terminal: "Terminal") -> None:
+        from derivata import github
         from derivata.checking.runner import check_paper
         from derivata.sources import load_source
 
@@ -171,11 +202,17 @@ class _Run:
             )
         with terminal.counting(f"checking {paper.name}", len(paper.claims)) as advance:
             results = check_paper(
-                paper, timeout=options.timeout, reuse=command != "check", on_result=advance
+                paper,
+                timeout=options.timeout,
+                reuse=command != "check" or options.watch,
+                on_result=advance,
+                unfinished=self.unfinished,
             )
         self.checked.append((paper, results))
         self.records.append(_record(paper, results))
         self.status = max(self.status, PASSED if results.ok else FAILED)
+        if options.format == "github":
+            github.report(paper, results)
         terminal.show(paper, results, in_full=command == "check")
         if command == "generate" or (command == "build" and paper.exports):
             self._generate(paper, results, terminal)
@@ -227,6 +264,8 @@ class _Run:
         return self.options.out or Path(default)
 
     def _unreadable(self, source: str, error: Exception, terminal: "Terminal") -> None:
+        from derivata import github
+
         message = str(error)
         if isinstance(error, RecursionError):
             message = f"{source}: a formula is nested too deeply"
@@ -234,7 +273,10 @@ class _Run:
             message = f"{source}: Derivata failed with {type(error).__name__}: {error}"
         self.status = UNREADABLE
         self.records.append({"name": Path(source).stem, "error": message, "claims": []})
-        terminal.error(message)
+        if self.options.format == "github":
+            github.refusal(message, getattr(error, "place", None))
+        else:
+            terminal.error(message)
 
 
 def _record(paper: "Paper", results: "Results") -> dict[str, Any]:

@@ -79,6 +79,7 @@ class Paper:
         # Whether results of its Python callables may be cached. Only Derivata's own code is
         # watched for changes, and a user's callable can depend on anything.
         self.cacheable = False
+        self.arguments: tuple[str, ...] = ()  # What names a manuscript on the command line.
         self.scope = Scope()
         self._depth = 0
         self._ids: set[str] = set()

@@ -28,14 +28,20 @@ def check_paper(
     timeout: float | None = None,
     reuse: bool = False,
     on_result: Callable[[], None] = lambda: None,
+    unfinished: dict[str, Result] | None = None,
 ) -> Results:
-    """With `reuse`, results stored for the very same claims and code are not computed again."""
+    """With `reuse`, results stored for the very same claims and code are not computed again.
+
+    One that reached a limit is never stored. `unfinished` keeps those, from one call to the next.
+    """
     seconds = DEFAULT_TIMEOUT if timeout is None else timeout
     if not seconds > 0:
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
     claims = paper.claims
     keys = [_cache_key(paper, claim, seconds) if reuse else None for claim in claims]
     found = {position: stored for position, key in enumerate(keys) if (stored := _recall(key))}
+    unfinished = {} if unfinished is None else unfinished
+    found |= {position: unfinished[key] for position, key in enumerate(keys) if key in unfinished}
     for _ in found:
         on_result()
     pending = [position for position in range(len(claims)) if position not in found]
@@ -44,6 +50,8 @@ def check_paper(
             found[pending[index]] = result
             if (key := keys[pending[index]]) and not result.hit_limit:
                 storage.remember("results", key, pickle.dumps(result))
+            elif key:
+                unfinished[key] = result
             on_result()
     mends = {
         claim.corrects: claim

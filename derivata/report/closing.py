@@ -103,7 +103,7 @@ def _error(error: float | None) -> Text:
 
 
 def _reproduction(paper: Paper) -> list[Block]:
-    source = shlex.quote(tidy(_source_of(paper)))
+    source = shlex.join(map(tidy, paper.arguments or [_source_of(paper)]))
     said = f"This report was made by Derivata {derivata.__version__}, which computes every verdict."
     rows = [
         (code(f"derivata {command} {source}"), text(effect))
@@ -120,7 +120,6 @@ def _source_of(paper: Paper) -> str:
     if paper.cacheable and paper.name in BUNDLED:
         return paper.name
     places = [item.place for item in paper.items if isinstance(item, Claim | Quantity | System)]
-    places += [formula.place for formula in paper.displayed]
     places += [export.place for export in paper.exports]
     files = [PurePath(place.file) for place in places]
     return next((file.name for file in files if file.stem == paper.name), "SOURCE")

@@ -36,7 +36,11 @@ def load_source(source: str | os.PathLike[str], *, annotations: Path | None = No
     if is_manuscript(source):
         from derivata.sources.manuscript import load_manuscript
 
-        return load_manuscript(path, annotations)
+        manuscript = load_manuscript(path, annotations)
+        # Relative to the manuscript's folder, since a report names no folder of this machine.
+        side = ("--annotations", annotations.name) if annotations else ()
+        manuscript.arguments = (path.name or ".", *side)
+        return manuscript
     if suffix in _ADVICE:
         raise InputError(_ADVICE[suffix], place)
     if annotations is not None:

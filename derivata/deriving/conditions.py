@@ -94,7 +94,8 @@ def _implied_sign(factor: Expr, domain: Domain, inside: Domain) -> Logic:
 
 def _factors(logic: Logic, domain: Domain) -> list[Expr]:
     """Whatever may change sign where the condition changes its truth."""
-    waiting, found = [atom.value for atom in atoms(logic)], {}
+    waiting = [atom.value for atom in atoms(logic)]
+    found: dict[Expr, None] = {}
     while waiting and len(found) < MOST_FACTORS:
         for base, _ in factors_of(waiting.pop(0))[1:]:
             if base not in found and not domain.sign(base):

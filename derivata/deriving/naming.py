@@ -54,8 +54,8 @@ class Names:
         if isinstance(value, Implicit):
             return _WEIGHT_OF_A_ROOT
         if value.is_Pow and value.exp.is_Rational:
-            return self.size(value.base) + (abs(value.exp) != 1) / 2
-        return sum(map(self.size, value.args)) + (not (value.is_Add or value.is_Mul))
+            return self.size(value.base) + int(abs(value.exp) != 1) / 2
+        return sum(self.size(part) for part in value.args) + int(not (value.is_Add or value.is_Mul))
 
     def rewritings(self, value: Expr, shape: Callable[[Expr], Expr]) -> list[Expr]:
         """Return forms of the value, the best first. `shape` gives each its final form."""

@@ -189,7 +189,8 @@ def show(
         wording = wording.before(meaning)
     elif all(token.kind != "other" for token in tokens):
         wording = wording.without(mentioned)  # Or it might be shown to equal itself.
-    lines, is_its_formula = [], meaning in paper.items and not where
+    lines: list[Shown] = []
+    is_its_formula = meaning in paper.items and not where
     termwise = isinstance(meaning, Model) or (text or "").startswith("series")
     given = (*where.conditions, *conditions_of(where.value), where.value) if where else ()
     for label, each in asked:

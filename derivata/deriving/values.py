@@ -89,7 +89,8 @@ def _product(constant: Expr, factors: list[tuple[Expr, int]], sign: Callable[[Ex
     if constant < 0 and free:
         last = max(free, key=lambda n: factors[n][1])
         flips[last], constant = not flips[last], -constant
-    parts, radicands = [], []
+    parts: list[Expr] = []
+    radicands: list[Expr] = []
     for (base, power), flip in zip(factors, flips, strict=True):
         if (
             base.is_Pow

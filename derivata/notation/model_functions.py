@@ -182,8 +182,10 @@ def _fitness_test(test: str) -> Callable[["Evaluator", Node], Basic]:
         at_trait = dict.fromkeys((mutant, resident), trait)
         gradient, *others = names.substituted(ImmutableMatrix(found), needs, at_trait)
         evaluator.arithmetic.need(*conditions_of(trait))
+        if not test:
+            return gradient
         with _of_theory():
-            return _at_rest_and([gradient], [relation("<", *others, _ZERO)]) if test else gradient
+            return _at_rest_and([gradient], [relation("<", others[0], _ZERO)])
 
     return value
 

@@ -59,7 +59,7 @@ def phase_plane(plot: "Plot", figure: Any) -> None:
         style = "." if system.discrete else "-"
         axes.plot(*orbit, style, color="C2", linewidth=0.9, markersize=2.5, label="orbit")
     for state, margin in _equilibria(dynamics):
-        _mark(axes, plot, *state[order], margin)
+        _mark(axes, plot, state[order[0]], state[order[1]], margin)
     axes.set(xlabel=symbol_label(across.symbol, plot.scope), xlim=(across.low, across.high))
     axes.set(ylabel=symbol_label(up.symbol, plot.scope), ylim=(up.low, up.high))
     add_legend(figure, isoclines)
@@ -137,7 +137,7 @@ def _long_run(plot: "Plot", changes: Array) -> Array:
     if plot.system and plot.system.discrete:
         return np.arange(float(_TRANSIENT))
     sizes = np.array([axis.high - axis.low for axis in plot.axes])[:, None, None]
-    speed = float(np.ma.median(np.hypot(*(changes / sizes)))) or 1.0
+    speed = float(np.nanmedian(np.hypot(*(np.ma.filled(changes, np.nan) / sizes)))) or 1.0
     return np.linspace(0, 60 / speed, 6000)
 
 

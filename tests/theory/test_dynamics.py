@@ -4,6 +4,7 @@ import sympy as sp
 
 from derivata import InputError
 from derivata.theory import dynamics
+from derivata.theory.epidemics import next_generation
 
 x, y, z = sp.symbols("x y z", nonnegative=True)
 a, b = sp.symbols("a b", positive=True)
@@ -127,3 +128,19 @@ def test_arguments_of_the_wrong_kind_are_refused(call, cause):
 def test_a_matrix_may_be_nested_lists():
     assert dynamics.routh_hurwitz([[-1, 2.5], [0, -3]]) is sp.true
     assert dynamics.routh_hurwitz([[1, 2], [0, -3]]) is sp.false
+
+
+def test_next_generation_of_a_host_and_a_vector():
+    rates = {x: a * z * y - x, y: 2 * x - 3 * y, z: 5 - z - a * z * y}
+    matrix = next_generation(rates, [x, y], [a * z * y, 2 * x])
+    assert matrix == sp.Matrix([[0, 5 * a / 3], [2, 0]])
+    assert next_generation(rates, [x, y], [a * z * y, 0], at={z: 3})[0, 0] == 2 * a
+
+
+def test_a_change_of_variables():
+    p, n = sp.symbols("p n", positive=True)
+    changed = dynamics.change_variables({x: a * x, y: y}, {p: x / (x + y), n: x + y}, time_scale=2)
+    assert sp.expand(changed[p] - (a - 1) * p * (1 - p) / 2) == 0
+    assert dynamics.change_variables({x: a * x}, {p: 1 / x}, discrete=True) == {p: p / a}
+    with pytest.raises(InputError, match="do not determine"):
+        dynamics.change_variables({x: y, y: x}, {p: x + y, n: 2 * x + 2 * y})

@@ -1,19 +1,31 @@
 """Printed numbers and stated findings, set against a computation."""
 
 import math
+import re
+from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
+import sympy as sp
 from flint import arb, ctx, fmpq
 from sympy import Expr
 
+from derivata import notation
+from derivata.checking.decide import Proved
 from derivata.checking.evaluation import PRECISIONS, Evaluator, fraction
-from derivata.model.claims import FindingClaim, NumberClaim
+from derivata.checking.logic import Unsupported
+from derivata.checking.reductions import settle
+from derivata.errors import InputError
+from derivata.model.claims import FindingClaim, FormulaClaim, NumberClaim
+from derivata.model.definedness import BINDERS, conditions_of
 from derivata.model.enclosures import NoValue
+from derivata.model.operators import Operator, Rounded
 from derivata.model.patches import users_code
 from derivata.model.results import Correction, Formula, Result, Verdict
 
 COMPUTATION = "numerical computation"
+_DECIMAL = re.compile(r"(?:(?<![<>!])=|^)\s*(-?\d*\.\d[^=]*)$")
 
 
 def judge_finding(claim: FindingClaim) -> Result:
@@ -58,6 +70,52 @@ def judge_number(claim: NumberClaim) -> Result:
         corrections=(Correction("the computed value", Formula(digits, digits)),),
         remarks=("Print agrees if its digits were cut off, and not rounded.",) if truncated else (),
     )
+
+
+def rounded_number(claim: FormulaClaim) -> NumberClaim | None:
+    """Return the claim as one about a number, if it says that a constant rounds to a decimal."""
+    statement, scope = claim.statement, claim.scope
+    if not (isinstance(statement, sp.Eq) and isinstance(statement.rhs, Rounded)):
+        return None
+    given = {
+        each.lhs: each.rhs
+        for assumption in scope.assumptions
+        for each in sp.And.make_args(assumption)
+        if isinstance(each, sp.Eq) and each.lhs.is_Symbol and each.rhs.is_Rational
+    }
+    value = statement.lhs
+    if not value.free_symbols <= given.keys() or value.has(Operator, *BINDERS):
+        return None
+    # The plain path words a claim that has no value, or whose assumptions cannot hold.
+    if not isinstance(
+        settle(sp.true, (*claim.conditions, *conditions_of(value)), scope).decision, Proved
+    ):
+        return None
+    number, unit = statement.rhs.args
+    printed = Decimal(int(number / unit)).scaleb(round(math.log10(unit.p) - math.log10(unit.q)))
+    return NumberClaim(id=claim.id, printed=str(printed), compute=value.xreplace(given))
+
+
+def with_digits(claim: FormulaClaim, result: Result) -> Result:
+    """Return the result, with what it means for a decimal that the claim prints."""
+    if result.verdict is Verdict.PROVED and claim.statement.has(Rounded):
+        return replace(result, verdict=Verdict.REPRODUCED)
+    text = claim.printed or ""
+    if result.verdict is not Verdict.REFUTED or not (decimal := _DECIMAL.search(text)):
+        return result
+    with suppress(InputError, Unsupported):
+        if claim.derived is None:
+            approximate = rf"{text[: decimal.start()]} \approx {decimal[1]}"
+            statement = notation.read_statement(approximate, claim.scope).value
+        else:
+            rounded = notation.read_statement(rf"0 \approx {text}", claim.scope).value.rhs
+            statement = sp.Eq(claim.derived, rounded, evaluate=False)
+        if isinstance(
+            settle(statement, claim.conditions, claim.scope, brief=True).decision, Proved
+        ):
+            remark = r"It agrees to the digits printed: write \approx for a rounded number."
+            return replace(result, remarks=(*result.remarks, remark))
+    return result
 
 
 def _enclosed(constant: Expr) -> tuple[Fraction, Fraction]:

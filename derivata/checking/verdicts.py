@@ -7,10 +7,10 @@ from dataclasses import replace
 from derivata import notation
 from derivata.checking import evidence
 from derivata.checking.corrections.repairs import corrections
-from derivata.checking.decide import Proved, Refuted, Tested, Undecided, decide
+from derivata.checking.decide import Proved, Refuted, Tested, Undecided
 from derivata.checking.logic import Unsupported
-from derivata.checking.numbers import judge_finding, judge_number
-from derivata.checking.problem import Problem, pose
+from derivata.checking.numbers import judge_finding, judge_number, rounded_number, with_digits
+from derivata.checking.reductions import Settled, settle
 from derivata.checking.search.instances import reads_as_a_law
 from derivata.checking.second_evaluator.objections import objection
 from derivata.errors import NotConverged
@@ -55,12 +55,29 @@ def undecided(reason: str, *, hit_limit: bool = False) -> Result:
 
 def _judge_formula(claim: FormulaClaim, seconds: float) -> Iterator[Result]:
     started = time.monotonic()
-    problem = pose(claim.statement, claim.conditions, claim.scope)
-    decision = decide(problem, seconds - (time.monotonic() - started))
-    if isinstance(decision, Proved | Refuted) and (reason := objection(claim, decision)):
+    if number := rounded_number(claim):
+        yield judge_number(number)
+        return
+    settled = settle(claim.statement, claim.conditions, claim.scope, seconds)
+    for result in _worded(claim, settled, started, seconds):
+        result = replace(result, remarks=settled.plain.remarks + result.remarks)
+        yield with_digits(claim, result)
+
+
+def _worded(
+    claim: FormulaClaim, settled: Settled, started: float, seconds: float
+) -> Iterator[Result]:
+    problem, decision, plain = settled.problem, settled.decision, settled.plain
+    if plain.statement is claim.statement and plain.scope is claim.scope:
+        looked_at = claim
+    else:
+        looked_at = FormulaClaim(
+            id=claim.id, statement=plain.statement, conditions=plain.needs, scope=plain.scope
+        )
+    if isinstance(decision, Proved | Refuted) and (reason := objection(looked_at, decision)):
         decision = Undecided(reason)
     if not isinstance(decision, Refuted):
-        yield _unrefuted(claim, problem, decision)
+        yield _unrefuted(claim, settled, decision)
         return
     if not (claim.fault or claim.doubt) and reads_as_a_law(problem.assumed, problem.goal):
         claim = replace(claim, doubt=_AT_ONE_POINT)
@@ -68,26 +85,31 @@ def _judge_formula(claim: FormulaClaim, seconds: float) -> Iterator[Result]:
     if claim.step and claim.step.formula:
         # Its statement was derived, so only the manuscript's reader can edit what is printed.
         if (repair := claim.step.repair) and isinstance(
-            decide(
-                pose(repair.statement, repair.conditions, repair.scope),
+            settle(
+                repair.statement,
+                repair.conditions,
+                repair.scope,
                 seconds - (time.monotonic() - started),
                 brief=True,
-            ),
+            ).decision,
             Proved,
         ):
             yield _refutation(claim, decision, (repair.correction,))
     # A source that records the fault states its correction as a claim of its own.
     elif not (claim.fault and (claim.fault.corrected is not None or claim.fault.needs)):
         deadline = started + seconds * SHARE_FOR_CORRECTIONS
-        yield _refutation(claim, decision, corrections(claim, problem, decision, deadline))
+        yield _refutation(
+            claim, decision, corrections(claim, problem, decision, deadline, settled.lowered)
+        )
 
 
 def _unrefuted(
-    claim: FormulaClaim, problem: Problem, decision: Proved | Tested | Undecided
+    claim: FormulaClaim, settled: Settled, decision: Proved | Tested | Undecided
 ) -> Result:
     if not isinstance(decision, Proved | Tested):
         return undecided(decision.reason, hit_limit=decision.out_of_time)
-    conditions = evidence.conditions(problem)
+    problem = settled.problem
+    conditions = settled.conditions() if settled.conditions else evidence.conditions(problem)
     if conditions and claim.step and claim.step.conditions is not None:
         conditions = claim.step.conditions
     if claim.doubt:  # Its own assumptions were not stated for it, so they must not go unseen.

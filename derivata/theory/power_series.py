@@ -16,7 +16,7 @@ from sympy.logic.boolalg import Boolean
 
 from derivata.model.definedness import call_conditions
 from derivata.model.functions import Unspecified
-from derivata.model.operators import NoClosedForm
+from derivata.model.operators import Expectation, NoClosedForm
 from derivata.theory.factoring import factored
 
 LOG = Dummy("L", dummy_index=6003, negative=True)  # The logarithm of the small quantity.
@@ -152,6 +152,8 @@ class Expander:
         if isinstance(node, sp.Abs | sp.sign | sp.Max | sp.Min | sp.Piecewise):
             return self._branch(node)
         if isinstance(node, sp.Sum) and not any(end.has(self.small, sp.oo) for end in node.limits):
+            return self._termwise(node)
+        if isinstance(node, Expectation):
             return self._termwise(node)
         if isinstance(node, sp.binomial) and node.args[1].is_Integer:
             return self(sp.expand_func(node))
@@ -301,12 +303,14 @@ class Expander:
         signs = {each: each.func(self._sign(each.lhs - each.rhs), 0) for each in relations}
         return bool(guard.xreplace(signs))
 
-    def _termwise(self, total: sp.Sum) -> Series:
-        before = len(self.conditions)
-        inside = self(total.function)
-        if any(need.has(*total.variables) for need in self.conditions[before:]):
-            raise NoClosedForm("the series of a sum's terms needs their signs")
-        terms = {p: sp.Sum(each, *total.limits) for p, each in inside.terms.items()}
+    def _termwise(self, total: Expr) -> Series:
+        """A finite sum or an expectation."""
+        before, (body, *others) = len(self.conditions), total.args
+        inside = self(body)
+        is_sum = isinstance(total, sp.Sum)
+        if any(not is_sum or need.has(*total.variables) for need in self.conditions[before:]):
+            raise NoClosedForm("the series of a sum or an expectation needs the signs of its terms")
+        terms = {power: total.func(each, *others) for power, each in inside.terms.items()}
         return Series(terms, inside.order)
 
 

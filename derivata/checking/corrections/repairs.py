@@ -19,15 +19,17 @@ from derivata.checking.corrections.fitting import Fitter
 from derivata.checking.corrections.layout import Layout
 from derivata.checking.corrections.sieve import Sieve
 from derivata.checking.corrections.substance import is_annihilated, is_emptied
-from derivata.checking.decide import Proved, Refuted, decide
+from derivata.checking.decide import Proved, Refuted
 from derivata.checking.evaluation import Point, seems_to_hold
 from derivata.checking.logic import Logic, Unsupported, atoms, from_sympy
-from derivata.checking.problem import Problem, pose
+from derivata.checking.problem import Problem
+from derivata.checking.reductions import settle
 from derivata.checking.search.explorer import Example, Variant
 from derivata.errors import InputError
 from derivata.intake import equality
 from derivata.model.claims import FormulaClaim
 from derivata.model.definedness import BINDERS
+from derivata.model.operators import has_operators
 from derivata.model.results import Correction, Formula
 from derivata.model.scope import Reading, Scope
 from derivata.notation.tree import BINDING
@@ -45,12 +47,19 @@ _NO_READING = (InputError, Unsupported, TypeError, ValueError, ZeroDivisionError
 
 
 def corrections(
-    claim: FormulaClaim, problem: Problem, found: Refuted, deadline: float
+    claim: FormulaClaim,
+    problem: Problem,
+    found: Refuted,
+    deadline: float,
+    lowered: Callable[[Boolean], Boolean] = lambda statement: statement,
 ) -> tuple[Correction, ...]:
-    """The repairs of the likeliest kind that has any."""
+    """The repairs of the likeliest kind that has any.
+
+    `lowered` turns a statement into a plain one, as the claim was turned into the problem.
+    """
     found_so_far: list[Correction] = []
     with abandoned_after(SECONDS):
-        for stage in _Search(claim, problem, found, deadline).stages():
+        for stage in _Search(claim, problem, found, deadline, lowered).stages():
             with suppress(*_NO_READING):
                 for correction in stage:
                     found_so_far.append(correction)
@@ -72,8 +81,14 @@ def _with_plain_variables(binder: Expr) -> Expr:
 
 class _Search:
     def __init__(
-        self, claim: FormulaClaim, problem: Problem, found: Refuted, deadline: float
+        self,
+        claim: FormulaClaim,
+        problem: Problem,
+        found: Refuted,
+        deadline: float,
+        lowered: Callable[[Boolean], Boolean],
     ) -> None:
+        self.lowered = lowered
         self.claim, self.problem, self.example = claim, problem, found.example
         self.deadline = deadline
         self.attempts, self.closed_forms = MOST_ATTEMPTS, MOST_CLOSED_FORMS
@@ -222,6 +237,11 @@ class _Search:
     def _concrete(self, value: Basic) -> Expr:
         if not isinstance(value, Expr) or value.is_Matrix:
             raise Unsupported
+        if has_operators(value):
+            lowered = self.lowered(sp.Lt(value, sp.Dummy(real=True), evaluate=False))
+            if not isinstance(lowered, sp.Lt):
+                raise Unsupported
+            value = lowered.lhs
         self._charge_for_closed_forms(value)
         return self.variant.instance.value(self.problem.finished(value))
 
@@ -229,11 +249,15 @@ class _Search:
         return self.attempts <= 0 or time.monotonic() > self.deadline
 
     def _proves(self, statement: Boolean, needs: Sequence[Boolean], scope: Scope) -> bool:
-        decision = decide(
-            pose(statement, needs, scope), self.deadline - time.monotonic(), brief=True
-        )
+        settled = settle(statement, needs, scope, self.deadline - time.monotonic(), brief=True)
+        decision = settled.decision
         self.attempts -= 1 if isinstance(decision, Proved | Refuted) else MOST_ATTEMPTS // 4
-        if isinstance(decision, Refuted) and not decision.example.variant.instance.formulas:
+        is_plain = settled.plain.statement is statement
+        if (
+            is_plain
+            and isinstance(decision, Refuted)
+            and not decision.example.variant.instance.formulas
+        ):
             self.points.insert(0, decision.example.point)
             with suppress(InputError):  # A formula that cannot be laid out has no sieve.
                 self.sieve.add_point(self._completed(decision.example.point), self.variant.goal)
@@ -263,6 +287,7 @@ class _Search:
         return None
 
     def _goal(self, statement: Boolean) -> Logic:
+        statement = self.lowered(statement)
         self._charge_for_closed_forms(statement)
         return from_sympy(statement, self.problem.finished)
 

@@ -1,0 +1,162 @@
+"""The expectation of a function of one variable whose distribution is known."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy import Dummy, Expr
+from sympy.logic.boolalg import Boolean
+
+from derivata.checking.logic import Unsupported
+from derivata.checking.reductions.claim import holds, related
+from derivata.model.distributions import Distribution
+from derivata.model.scope import Scope
+from derivata.theory.factoring import factored
+
+_HIGHEST_MOMENT = 12
+
+
+def expectation_under(
+    distribution: Distribution, parameters: Sequence[Expr], atom: Expr, value: Expr, scope: Scope
+) -> tuple[Expr, list[Boolean]]:
+    """Return the expectation of a product of factors that have the variable, and what it needs."""
+    law = _Law(distribution, parameters, scope)
+    x = law.x
+    factors = sp.Mul.make_args(value.xreplace({atom: x}))
+    events = [factor for factor in factors if _event_of(factor) is not None]
+    rest = sp.Mul(*(factor for factor in factors if factor not in events))
+    return law.on(sp.And(*map(_event_of, events)), rest), law.needs
+
+
+def _event_of(factor: Expr) -> Boolean | None:
+    base = factor.base if factor.is_Pow and factor.exp.is_positive else factor
+    if not isinstance(base, sp.Piecewise) or len(base.args) != 2 or base.args[1][1] is not sp.true:
+        return None
+    (taken, guard), (other, _) = base.args
+    return {(1, 0): guard, (0, 1): sp.Not(guard)}.get((taken, other))
+
+
+class _Law:
+    def __init__(
+        self, distribution: Distribution, parameters: Sequence[Expr], scope: Scope
+    ) -> None:
+        self.distribution, self.parameters = distribution, parameters
+        self.needs = list(distribution.valid(*parameters))
+        self.scope = scope.assuming(*self.needs)
+        self.x = Dummy("x", **{"integer" if distribution.is_discrete else "real": True})
+        self.low, self.high = distribution.support(*parameters)
+
+    def on(self, event: Boolean, value: Expr) -> Expr:
+        """The expectation of the value times the event's indicator."""
+        event = event.to_nnf() if isinstance(event, sp.Not) else event
+        parts = sp.And.make_args(event)
+        if event is sp.false:
+            return sp.S.Zero
+        if event is sp.true:
+            return self._whole(value)
+        for part in parts:
+            others = sp.And(*(other for other in parts if other is not part))
+            if isinstance(part, sp.Ne):
+                return self.on(others, value) - self.on(sp.And(others, sp.Eq(*part.args)), value)
+            if isinstance(part, sp.Or):
+                first, second = part.args[0], sp.Or(*part.args[1:])
+                both = self.on(sp.And(others, first, second), value)
+                return (
+                    self.on(sp.And(others, first), value)
+                    + self.on(sp.And(others, second), value)
+                    - both
+                )
+        low, high = self.low, self.high
+        for part in parts:
+            lower, upper = self._bounds(part)
+            low, high = self._greater(low, lower), -self._greater(-high, -upper)
+        return self._between(value, low, high)
+
+    def _bounds(self, relation: Boolean) -> tuple[Expr, Expr]:
+        """The least and the greatest value at which a linear relation holds."""
+        gap = relation.lhs - relation.rhs if relation.is_Relational else sp.nan
+        slope = gap.diff(self.x)
+        if slope.has(self.x) or not (slope.is_positive or slope.is_negative):
+            raise Unsupported(
+                "the probability of an event is found only where it is a range of values"
+            )
+        point = -gap.xreplace({self.x: sp.S.Zero}) / slope
+        if self.distribution.is_discrete and not point.is_integer:
+            raise Unsupported("an event compares a whole number with what may not be one")
+        if isinstance(relation, sp.Eq):
+            return point, point
+        step = int(self.distribution.is_discrete and isinstance(relation, sp.Lt | sp.Gt))
+        is_lower = isinstance(relation, sp.Gt | sp.Ge) == slope.is_positive
+        return (point + step, sp.oo) if is_lower else (-sp.oo, point - step)
+
+    def _is_at_least(self, one: Expr, other: Expr) -> bool:
+        if one is sp.oo or other is -sp.oo or one == other:
+            return True
+        if one is -sp.oo or other is sp.oo:
+            return False
+        return bool((one - other).is_nonnegative) or holds(related(one, ">=", other), self.scope)
+
+    def _greater(self, one: Expr, other: Expr) -> Expr:
+        """The second is the event's. If neither is shown greater, it is taken to lie inside."""
+        if self._is_at_least(one, other):
+            return one
+        if not self._is_at_least(other, one):
+            self.needs.append(related(other, ">=", one))
+        return other
+
+    def _between(self, value: Expr, low: Expr, high: Expr) -> Expr:
+        is_discrete = self.distribution.is_discrete
+        if (low, high) == (self.low, self.high):
+            return self._whole(value)
+        if self._is_at_least(low, high + int(is_discrete)):
+            return sp.S.Zero
+        if not self._is_at_least(high + int(is_discrete), low):
+            self.needs.append(related(high + int(is_discrete), ">=", low))
+        term = value * self.distribution.density(self.x, *self.parameters)
+        if not is_discrete:
+            return sp.Integral(term, (self.x, low, high))
+        if high == self.high and (high is sp.oo or not (high - low).is_Integer):
+            return self._whole(value) - self._sum(term, self.low, low - 1)
+        return self._sum(term, low, high)
+
+    def _sum(self, term: Expr, low: Expr, high: Expr) -> Expr:
+        if (high - low).is_Integer and high - low < 20:
+            return sp.Add(*(term.xreplace({self.x: low + n}) for n in range(high - low + 1)))
+        return sp.Sum(term, (self.x, low, high))
+
+    def _whole(self, value: Expr) -> Expr:
+        """x^k z^x by the generating function, and anything else by its sum or integral."""
+        distribution, x = self.distribution, self.x
+        order, rate, base, fixed = 0, sp.S.Zero, sp.S.One, sp.S.One
+        for factor in sp.Mul.make_args(value):
+            bottom, top = factor.as_base_exp()
+            slope = top.diff(x)
+            if bottom == x and top.is_Integer and 0 < top <= _HIGHEST_MOMENT:
+                order += int(top)
+            elif (
+                not bottom.has(x) and not slope.has(x) and (bottom.is_positive or slope.is_integer)
+            ):
+                fixed *= bottom ** top.xreplace({x: sp.S.Zero})
+                rate, base = rate + (slope * sp.log(bottom) if slope else 0), base * bottom**slope
+            else:
+                order = -_HIGHEST_MOMENT * 100
+        if order >= 0 and base == 1 and distribution.moment:
+            return fixed * distribution.moment(order, *self.parameters)
+        if order < 0 or not distribution.transform:
+            term = value * distribution.density(x, *self.parameters)
+            limits = x, self.low, self.high
+            return (
+                self._sum(term, *limits[1:])
+                if distribution.is_discrete
+                else sp.Integral(term, limits)
+            )
+        t = Dummy("t", positive=True)
+        found, point = (
+            distribution.transform(t, *self.parameters),
+            base if distribution.is_discrete else rate,
+        )
+        for _ in range(order):
+            found = found.diff(t) * (t if distribution.is_discrete else 1)
+        if distribution.converges and base != 1:
+            self.needs.append(distribution.converges(point, *self.parameters))
+        found = found.xreplace({t: point})
+        return fixed * (factored(found) if base == 1 else found)

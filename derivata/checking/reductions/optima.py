@@ -1,0 +1,153 @@
+"""Greatest and least values, and their places. A place is guessed, and used only once proved."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+
+import sympy as sp
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from derivata.checking.clock import abandoned_after
+from derivata.checking.logic import Unsupported, in_order
+from derivata.checking.reductions.claim import Claim, all_hold, holds, put, related, unused_name
+from derivata.errors import InputError
+from derivata.model.definedness import BINDERS, conditions_of
+from derivata.model.implicit import Root
+from derivata.model.operators import Optimum
+from derivata.model.scope import Scope, Variable
+from derivata.notation.arithmetic import simplest
+from derivata.theory.factoring import factored
+from derivata.theory.roots import candidates
+from derivata.theory.setting import Setting
+
+_ROUGH = (sp.Piecewise, sp.Abs, sp.Min, sp.Max, sp.sign, sp.floor, sp.ceiling, *BINDERS)
+_SECONDS_FOR_ROOTS = 3
+
+
+def reduced(claim: Claim) -> Claim:
+    """Return the claim with each optimum replaced by its proved value."""
+    while optima := [o for o in claim.atoms(Optimum) if not any(a.has(Optimum) for a in o.args)]:
+        optimum = optima[0]
+        if any(
+            optimum.free_symbols - each.free_symbols
+            for each in claim.relations
+            if each.has(optimum)
+        ):
+            raise Unsupported("an optimum depends on the variable of a sum or another optimum")
+        equations = (each.args for each in claim.statement.atoms(sp.Eq) if optimum in each.args)
+        stated = [side for sides in equations for side in sides if not side.has(Optimum)]
+        scope = claim.premised if claim.statement.has(optimum) else claim.scope
+        if (key := (optimum, scope.assumptions)) not in claim.places:
+            search = _Search(optimum, scope, unused_name(optimum.args[1].name, claim))
+            claim.places[key] = search.best(stated if optimum.is_place else [])
+        place = claim.places[key]
+        height = optimum.args[0].xreplace({optimum.args[1]: place})
+        value = place if optimum.is_place else height
+        claim = claim.with_relations(partial(put, values={optimum: value}))
+        claim = claim.needing(*conditions_of(place), *conditions_of(height)).by("a proved optimum")
+    return claim
+
+
+class _Search:
+    """The place at which `objective` is greatest."""
+
+    def __init__(self, optimum: Optimum, scope: Scope, name: str) -> None:
+        objective, old, domain = optimum.args
+        # With no sign, so that SymPy settles no bound. The old one's is in the domain.
+        self.x = x = Symbol(name, **{"integer" if old.is_integer else "real": True})
+        self.objective = optimum.sign * objective.xreplace({old: x})
+        self.is_strict = optimum.is_place
+        signs = [related(x, ">" if old.is_positive else ">=", 0)] if old.is_nonnegative else []
+        needs = (part for need in conditions_of(self.objective) for part in simplest(need))
+        stated = [put(each, {old: x}) for each in sp.And.make_args(domain) if each is not sp.true]
+        self.domain = list(dict.fromkeys([*stated, *signs, *(n for n in needs if n.has(x))]))
+        self.outer, self.scope = scope, scope.declaring(Variable(x))
+        self.ends = [end for each in self.domain if (end := _end(each, x))]
+
+    def best(self, stated: Sequence[Expr]) -> Expr:
+        is_smooth = not self.x.is_integer and not any(
+            part.has(self.x) for part in self.objective.atoms(*_ROUGH)
+        )
+        slope = factored(self.objective.diff(self.x)) if is_smooth and self._is_interval() else None
+        for place in dict.fromkeys([*self._guesses(is_smooth), *stated]):
+            if self._is_inside(place) and self._is_best(place, slope):
+                return place
+        if slope is not None and (root := self._only_peak(slope)) is not None:
+            return root
+        raise Unsupported(
+            "no one place was shown to be the optimum on the whole domain: it may not be attained, "
+            "be tied, or depend on a condition that is not assumed"
+        )
+
+    def _guesses(self, is_smooth: bool) -> Iterator[Expr]:
+        """Stationary points, closed ends, and a stationary point that stops at those ends."""
+        stationary: list[Expr] = []
+        kinks = [part.args[0] for part in in_order(self.objective.atoms(sp.Abs))]
+        kinks += [m.args[0] - m.args[1] for m in in_order(self.objective.atoms(sp.Min, sp.Max))]
+        for zero in [self.objective.diff(self.x)] if is_smooth else kinks:
+            with suppress(InputError, NotImplementedError), abandoned_after(_SECONDS_FOR_ROOTS):
+                stationary += [
+                    root for root in candidates(zero, self.x, Setting()) if not root.has(sp.I)
+                ]
+        closed = [(value, is_lower) for value, is_lower, is_closed in self.ends if is_closed]
+        yield from stationary
+        yield from (value for value, _ in closed)
+        for place in stationary if closed else ():
+            for value, is_lower in closed:
+                place = (sp.Max if is_lower else sp.Min)(place, value)
+            yield place
+
+    def _is_interval(self) -> bool:
+        linear = [each for each in self.domain if _end(each, self.x)]
+        others = [each for each in self.domain if each not in linear]
+        return all(holds(each, self.scope.assuming(*linear)) for each in others)
+
+    def _is_inside(self, place: Expr) -> bool:
+        there = [put(each, {self.x: place}) for each in self.domain]
+        return not any(each.has(sp.nan, sp.zoo) for each in there) and holds(
+            all_hold(there), self.outer
+        )
+
+    def _is_best(self, place: Expr, slope: Expr | None) -> bool:
+        """By the sign of the slope on each side, or else by comparing values."""
+        x, scope, sign = self.x, self.scope.assuming(*self.domain), ">" if self.is_strict else ">="
+        if slope is not None and holds(
+            sp.Or(related(x, "==", place), related(slope * (place - x), sign, 0), evaluate=False),
+            scope,
+        ):
+            return True
+        height = self.objective.xreplace({x: place})
+        better = related(height, sign, self.objective)
+        return holds(sp.Or(related(x, "==", place), better, evaluate=False), scope)
+
+    def _only_peak(self, slope: Expr) -> Expr | None:
+        """If every stationary point is a peak there is one at most, and it is the greatest."""
+        lower, upper = (
+            [v for v, is_lower, _ in self.ends if is_lower is side] for side in (True, False)
+        )
+        low, high = sp.Max(-sp.oo, *lower), sp.Min(sp.oo, *upper)
+        inside = [related(self.x, ">", end) for end in lower] + [
+            related(self.x, "<", end) for end in upper
+        ]
+        scope, bends = self.scope.assuming(*inside), related(slope.diff(self.x), "<", 0)
+        if not holds(bends, scope) and not holds(
+            sp.Or(related(slope, "!=", 0), bends, evaluate=False), scope
+        ):
+            return None
+        # With no stationary point there is no root, and the claim would hold or fail nowhere.
+        if holds(related(slope, "!=", 0), scope):
+            return None
+        return Root(slope.as_numer_denom()[0], self.x, low, high, 0)
+
+
+def _end(relation: Boolean, x: Symbol) -> tuple[Expr, bool, bool] | None:
+    """The bound that a linear inequality puts on x, whether it is a lower one, and if closed."""
+    if not isinstance(relation, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+        return None
+    gap = relation.gts - relation.lts
+    slope = gap.diff(x)
+    if slope.has(x) or not gap.is_polynomial(x) or not (slope.is_positive or slope.is_negative):
+        return None
+    value = -gap.xreplace({x: sp.S.Zero}) / slope
+    return value, bool(slope.is_positive), isinstance(relation, sp.Le | sp.Ge)

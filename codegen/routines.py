@@ -13,6 +13,7 @@ from derivata.codegen.special import elementary
 from derivata.errors import InputError
 from derivata.model.claims import FormulaClaim
 from derivata.model.items import Export, System
+from derivata.model.operators import has_operators
 from derivata.model.results import Results, Verdict
 from derivata.model.scope import Scope
 from derivata.paper import Paper
@@ -122,6 +123,11 @@ class Routine:
             formula = formula.replace(
                 lambda part: isinstance(part, sp.Derivative | sp.Subs), lambda part: part.doit()
             )
+        if has_operators(formula):
+            closed = _closed_form(formula, self.source.scope)
+            if closed is None or closed.is_Matrix or has_operators(closed):
+                raise self.error("it has a family, a moment or an optimum with no closed form, or a list")
+            return closed
         for kind in (sp.Sum, sp.Product, sp.Integral, sp.Limit):
             if formula.has(kind):
                 closed = _closed_form(formula, self.source.scope)

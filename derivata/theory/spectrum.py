@@ -202,11 +202,13 @@ def _modulus(factor: Polynomial) -> Expr | None:
     if len(factor) > 3:
         return None
     square = factored(factor[1] ** 2 - 4 * factor[2])
-    if square.is_negative:
+    if square.is_nonpositive:
         return sp.sqrt(factor[2])
     real = (_size(factor[1]) + sp.sqrt(square)) / 2
     if square.is_nonnegative or factor[2].is_nonpositive:
         return real
+    if real.has(sp.I):  # SymPy has taken a square out of the root, and with it a minus sign.
+        real = (_size(factor[1]) + sp.sqrt(_size(square))) / 2
     return sp.Piecewise((real, sp.Ge(square, 0, evaluate=False)), (sp.sqrt(factor[2]), True))
 
 

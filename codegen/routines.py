@@ -126,7 +126,7 @@ class Routine:
         if has_operators(formula):
             closed = _closed_form(formula, self.source.scope)
             if closed is None or closed.is_Matrix or has_operators(closed):
-                raise self.error("it has a family, a moment or an optimum with no closed form, or a list")
+                raise self.error("no formula for one number was found for it")
             return closed
         for kind in (sp.Sum, sp.Product, sp.Integral, sp.Limit):
             if formula.has(kind):

@@ -55,6 +55,8 @@ class DisplayedFormula:
     unclaimed: Outcome = Outcome.GIVEN  # Of the parts that no claim covers.
     claims: tuple[str, ...] = ()  # The ids of its claims.
     headings: int = 0  # How many headings stand before it.
+    position: int = 0  # Among all formulas, displayed or not, in reading order.
+    lines: tuple[tuple[str, str | None], ...] = ()  # As printed: LaTeX, and the number beside it.
     # Each of its chains as typed, and a scope for its names. Not all of them need be readable.
     written: tuple[tuple[str, Scope], ...] = field(default=(), compare=False, repr=False)
 

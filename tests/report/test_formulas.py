@@ -59,6 +59,20 @@ def test_what_is_not_plain_mathematics_is_refused(latex):
 
 
 @pytest.mark.parametrize(
+    ("typed", "usual"),
+    [
+        (r"{a + b \over c} {n \choose k}", r"\frac{a + b}{c} \binom{n}{k}"),
+        (r"{\bf G} x_{\rm s}", r"\mathbf{G} x_{\mathrm{s}}"),
+        (r"\hbox{if $x_1$ is}", r"\text{if } x_1 \text{ is}"),
+        (r"\underbrace{a + b}_{c}", "a + b"),
+        (r"\begin{array}{c|c} a & b \end{array}", r"\begin{matrix} a & b \end{matrix}"),
+    ],
+)
+def test_authors_own_spellings_are_typeset(typed, usual):
+    assert parse(typed) == parse(usual)
+
+
+@pytest.mark.parametrize(
     ("latex", "expected"),
     [
         ("x^*^2", "{x^{*}}^{2}"),

@@ -5,6 +5,7 @@ from functools import cache
 
 from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
+from derivata.notation import spelling
 from derivata.report.formulas import vocabulary as known
 from derivata.report.formulas.tree import (
     GROUP,
@@ -23,6 +24,8 @@ from derivata.report.formulas.tree import (
 _TOKEN = re.compile(r"\s*(\\[A-Za-z]+|\\.|\S|$)", re.DOTALL)
 _NUMBER = re.compile(r"[0-9]*(\.[0-9]+)?")
 _WORDS = re.compile(r"\*?\s*\{((?:[^\\{}$%#&]|\\[ ,%#&_$])*)\}")
+_MIXED = re.compile(r"\*?\s*\{(?:\\(?:rm|it|bf)\b)?((?:[^\\{}$%#&]|\\[ ,%#&_$]|\$[^$]+\$)*)\}")
+_COLUMNS = re.compile(r"(\s*\{[lcr| ]*\})?")
 _ENDS = frozenset({"", "}", "&", "\\\\", r"\right", r"\end"})
 _DEEPEST = 40  # Both engines give up on nesting that is a few times deeper.
 
@@ -86,12 +89,28 @@ class _Parser:
         while (token := self.peek()) not in _ENDS and token != until:
             if token in known.IGNORED:
                 self.take()
+            elif token in known.INFIXES:
+                self.take()
+                above = tuple(part for node in nodes for part in _ungrouped(node))
+                return (Command(known.INFIXES[token], (above, self.rest(until))),)
+            elif token in known.DECLARATIONS:
+                self.take()
+                nodes.append(Command(known.DECLARATIONS[token], (self.rest(until),)))
             elif token in ("^", "_", "'"):
                 nodes.append(self.scripted(nodes.pop() if nodes else NOTHING))
             else:
                 nodes.append(self.node(whole_number=True))
                 _pair_last(nodes)
         return tuple(part for node in nodes for part in _ungrouped(node))
+
+    def rest(self, until: str) -> Row:
+        """What is left of a group, as the argument of a command that stands within it."""
+        self.depth += 1
+        if self.depth > _DEEPEST:
+            raise NotMathematics(self.text)
+        row = self.row(until)
+        self.depth -= 1
+        return row
 
     def scripted(self, base: Node) -> Scripted:
         sub: Row = ()
@@ -137,9 +156,18 @@ class _Parser:
             return Command(GROUP, (row,))
         if token in known.ARITIES:
             return Command(token, tuple(self.argument() for _ in range(known.ARITIES[token])))
-        if token in known.TEXTS or token == r"\operatorname":
-            words = re.sub(r"\\(.)", lambda sign: sign[1].replace(",", " "), self.match(_WORDS)[1])
-            return Label(words, operator=token == r"\operatorname")
+        if token == r"\operatorname":
+            return Label(_unescaped(self.match(_WORDS)[1]), operator=True)
+        if token in known.TEXTS:
+            return self.words()
+        if token in spelling.LABELS:
+            return Label(spelling.LABELS[token])
+        if token in (r"\underbrace", r"\overbrace"):  # Without the brace, the line can break.
+            body = self.argument()
+            if self.peek() == ("_" if token == r"\underbrace" else "^"):
+                self.take()
+                self.argument()
+            return Command(GROUP, (body,))
         if token == r"\sqrt":
             return self.root()
         if token == r"\left":
@@ -149,6 +177,17 @@ class _Parser:
         if token == r"\begin":
             return self.environment()
         raise NotMathematics(self.text)
+
+    def words(self) -> Node:
+        """The argument of \\text, in which mathematics may stand between dollars."""
+        pieces = re.split(r"(?<!\\)\$", self.match(_MIXED)[1])
+        if len(pieces) == 1:
+            return Label(_unescaped(pieces[0]))
+        rows = (
+            parse(piece) if n % 2 else (Label(_unescaped(piece)),) * bool(piece)
+            for n, piece in enumerate(pieces)
+        )
+        return Command(GROUP, (tuple(node for row in rows for node in row),))
 
     def root(self) -> Command:
         if self.peek() != "[":
@@ -168,6 +207,8 @@ class _Parser:
         name = self.match(_WORDS)[1]
         if name not in known.ENVIRONMENTS:
             raise NotMathematics(self.text)
+        if name == "array":
+            self.match(_COLUMNS)
         rows = [[self.row()]]
         while (token := self.take()) in ("&", "\\\\"):
             rows += [] if token == "&" else [[]]
@@ -178,9 +219,13 @@ class _Parser:
             rows.pop()
         columns = max(map(len, rows))
         filled = tuple((*cells, *[()] * (columns - len(cells))) for cells in rows)
-        grid = Grid(filled, centred=name != "cases")
+        grid = Grid(filled, centred=not name.endswith("cases"))
         left, right = known.ENVIRONMENTS[name]
-        return grid if name == "matrix" else Fenced(left, (grid,), right)
+        return grid if left == right == "." else Fenced(left, (grid,), right)
+
+
+def _unescaped(words: str) -> str:
+    return re.sub(r"\\(.)", lambda sign: sign[1].replace(",", " "), words)
 
 
 def _ungrouped(node: Node) -> Row:

@@ -53,12 +53,18 @@ ATOMS = (
 ACCENTS = spelling.ACCENTS | commands("widehat widetilde overline acute grave")
 ALPHABETS = commands("mathrm mathit mathbf mathsf mathtt mathcal mathbb mathfrak boldsymbol")
 ARITIES = dict.fromkeys(ACCENTS | ALPHABETS, 1) | dict.fromkeys(commands("frac binom"), 2)
-TEXTS = commands("text textrm textit textbf textnormal mbox")
+INFIXES = {r"\over": r"\frac", r"\choose": r"\binom"}
+DECLARATIONS = {rf"\{font}": rf"\math{font}" for font in ("rm", "it", "bf", "sf", "cal")}
+TEXTS = spelling.TEXTS | commands("textbf intertext")
 SIZES = spelling.SIZES - commands("left right middle")
 # These only adjust a layout that is made afresh here.
 IGNORED = SIZES | commands("displaystyle textstyle limits nolimits middle ! mathopen mathclose")
 ENVIRONMENTS = {
     "matrix": (".", "."),
+    "smallmatrix": (".", "."),
+    "array": (".", "."),
+    "Bmatrix": (r"\{", r"\}"),
+    "dcases": (r"\{", "."),
     "pmatrix": ("(", ")"),
     "bmatrix": ("[", "]"),
     "vmatrix": ("|", "|"),

@@ -15,6 +15,7 @@ from derivata.sources.manuscript.equations.layout import (
     nesting,
     trimmed,
     with_depths,
+    without_marks,
 )
 from derivata.sources.manuscript.equations.shorthand import written_out
 from derivata.sources.manuscript.readers.document import Formula
@@ -169,7 +170,7 @@ def chains_of(formula: Formula) -> list[Chain]:
         for column, cell in enumerate(_cells(line, formula)):
             for position, (lead, clause) in enumerate(_clauses(cell)):
                 words = f"{words} {lead}".strip()
-                content = _unbracketed(_without_marks(clause))
+                content = _unbracketed(without_marks(clause))
                 if not trimmed(content, ",.;"):
                     if chains and (position or column):
                         chains[-1].trail += f" {words}"
@@ -275,7 +276,7 @@ def _clauses(cell: list[Token]) -> list[tuple[str, list[Token]]]:
 
 def _is_heading(before: Tokens, following: str) -> bool:
     """Whether these are the words or the label before a colon, and no part of a ratio."""
-    text = text_of(_without_marks(before))
+    text = text_of(without_marks(before))
     if following == "=" or _has_relation(before):
         return False
     is_worded = re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}|\\text", text) and "_" not in text
@@ -285,7 +286,7 @@ def _is_heading(before: Tokens, following: str) -> bool:
 def _is_prose(command: Token, content: str, before: Tokens, following: str) -> bool:
     """Words between formulas, as against a name such as \\text{births}."""
     content = re.sub(r"^\\(rm|it)\b", "", content)
-    is_operand = _has_relation(before) and _awaits_more(_without_marks(before))
+    is_operand = _has_relation(before) and _awaits_more(without_marks(before))
     if is_operand and re.match(r"\s*[(\[]", content):  # = \text{(births)} - \text{(deaths)}
         return False
     if command.text == r"\intertext" or _CONNECTIVE.match(content):
@@ -295,10 +296,10 @@ def _is_prose(command: Token, content: str, before: Tokens, following: str) -> b
     if content.endswith(":") and following != "=":
         return True
     # A gloss after a whole formula: = p_i \mbox{ the probability that ...}
-    is_whole = _has_relation(before) and not _awaits_more(_without_marks(before))
+    is_whole = _has_relation(before) and not _awaits_more(without_marks(before))
     if command.text in TEXT and is_whole and not following and len(content.split()) > 3:
         return True
-    apart = text_of(before).endswith(GAP) and not _awaits_more(_without_marks(before))
+    apart = text_of(before).endswith(GAP) and not _awaits_more(without_marks(before))
     return apart and command.text in TEXT and following not in (*_RELATIONS, "(", "_")
 
 
@@ -315,15 +316,15 @@ def _separates(token: Token, before: Tokens, stream: Stream) -> bool:
         return _has_relation(before) and not decimal
     rest = list(stream)
     stream.push(rest)
-    after = _without_marks(trimmed(rest))
-    if not after or not _has_relation(before) or _awaits_more(_without_marks(before)):
+    after = without_marks(trimmed(rest))
+    if not after or not _has_relation(before) or _awaits_more(without_marks(before)):
         return False
     aside = after[0].text == "(" and after[-1].text in ").," and _has_relation(after[1:])
     return aside or (_has_relation(after) and after[0].text not in (*_RELATIONS, *_OPERATORS))
 
 
 def _continues(chain: Chain, clause: list[Token], formula: Formula) -> bool:
-    content = trimmed(_without_marks(clause))
+    content = trimmed(without_marks(clause))
     last = chain.sides[-1]
     if _starts_with_relation(content) or _awaits_more(last) or sum(map(nesting, last)) > 0:
         return True
@@ -345,17 +346,6 @@ def _without_repeated_sign(side: list[Token], following: Tokens) -> list[Token]:
     if ended and ended[-1].text in _OPERATORS and ended[-1].text == begun[0].text:
         ended.pop()
     return [*ended, begun[0]._replace(text=" ")]
-
-
-def _without_marks(tokens: Tokens) -> list[Token]:
-    """The & signs of matrices and cases stay."""
-    kept: list[Token] = []
-    depth = 0
-    for token in tokens:
-        depth += bool(environment(token)) - bool(environment(token, "end"))
-        if token.text != "&" or depth > 0:
-            kept.append(token)
-    return kept
 
 
 def _unbracketed(tokens: list[Token]) -> list[Token]:

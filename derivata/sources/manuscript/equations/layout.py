@@ -6,6 +6,7 @@ from itertools import accumulate
 
 from derivata.errors import Place
 from derivata.notation import spelling
+from derivata.sources.manuscript.readers.document import Formula
 from derivata.sources.manuscript.readers.tokens import (
     Stream,
     Token,
@@ -267,3 +268,39 @@ def _may_carry(before: Tokens, line: list[Token], lines: list[list[Token]]) -> b
 
 def _after_size(tokens: Tokens, index: int) -> bool:
     return text_of(tokens[max(0, index - 2) : index]).endswith((r"\right", r"\left"))
+
+
+def printed_lines(formula: Formula) -> tuple[tuple[str, str | None], ...]:
+    """Return each line of a formula as LaTeX without its alignment, and the number beside it."""
+    found: list[tuple[str, str | None]] = []
+    for row in formula.rows:
+        texts = [_without_alignment(line) for line in lines_of(row.tokens)]
+        found += [
+            (text, row.number if n == len(texts) else None) for n, text in enumerate(texts, 1)
+        ]
+    return tuple(found)
+
+
+def _without_alignment(line: Tokens) -> str:
+    """Every second & of an `align` starts a column, and becomes a gap."""
+    marks = [token for token in line if token.text == "&"]
+    outer = [mark for mark in marks if not any(mark is kept for kept in without_marks(line))]
+    is_eqnarray = re.search(r"& ?(=|<|>|\\[a-z]+)? ?&", text_of(line))
+    gaps = [] if is_eqnarray else outer[1::2]
+    spaced = [t._replace(text=GAP) if any(t is gap for gap in gaps) else t for t in line]
+    text = text_of(trimmed(without_marks(spaced)))
+    steps = [(token.text == r"\left") - (token.text == r"\right") for token in line]
+    if sum(steps) or min(accumulate(steps)) < 0:  # A bracket goes on over the line's end.
+        text = re.sub(r"\\(left|right)\b\.?", "", text)
+    return text
+
+
+def without_marks(tokens: Tokens) -> list[Token]:
+    """Return the tokens without the & signs that align them. Those of matrices and cases stay."""
+    kept: list[Token] = []
+    depth = 0
+    for token in tokens:
+        depth += bool(environment(token)) - bool(environment(token, "end"))
+        if token.text != "&" or depth > 0:
+            kept.append(token)
+    return kept

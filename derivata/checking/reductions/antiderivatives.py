@@ -19,8 +19,9 @@ def reduced(claim: Claim) -> Claim:
     """Return the claim with each equation of indefinite integrals differentiated."""
     if not _indefinite(claim.statement):
         return claim
-    arithmetic = Arithmetic()
-    statement = map_relations(claim.statement, partial(_differentiated, arithmetic))
+    arithmetic, slopes = Arithmetic(), list[Boolean]()
+    statement = map_relations(claim.statement, partial(_differentiated, arithmetic, slopes))
+    claim = claim.resting_on(*(Claim(s, tuple(arithmetic.needs), claim.scope) for s in slopes))
     needs = [need for need in claim.needs if not _indefinite(need)]
     claim = replace(claim, statement=statement, needs=tuple(needs)).needing(*arithmetic.needs)
     remark = "an indefinite integral is fixed up to a constant, so derivatives are compared"
@@ -32,7 +33,7 @@ def _indefinite(value: Expr) -> list[sp.Integral]:
     return sorted(found, key=sp.default_sort_key)
 
 
-def _differentiated(arithmetic: Arithmetic, relation: Boolean) -> Boolean:
+def _differentiated(arithmetic: Arithmetic, steps: list[Boolean], relation: Boolean) -> Boolean:
     integrals = _indefinite(relation)
     if not integrals:
         return relation
@@ -58,8 +59,11 @@ def _differentiated(arithmetic: Arithmetic, relation: Boolean) -> Boolean:
         mark = marks[integrals[0]]
         left, right = mark, (right - left).xreplace({mark: sp.S.Zero}) / factors[0]
         arithmetic.need(related(factors[0], "!=", 0))
-    slopes = (_slope(side, variable, marks, arithmetic) for side in (left, right))
-    return related(next(slopes), "==", next(slopes))
+    slopes = [_slope(side, variable, marks, arithmetic) for side in (left, right)]
+    for side, slope in zip((left, right), slopes, strict=True):
+        if not side.has(*marks.values()):
+            steps.append(related(sp.Derivative(side, variable), "==", slope))
+    return related(slopes[0], "==", slopes[1])
 
 
 def _slope(

@@ -19,6 +19,7 @@ from derivata.checking.reductions.claim import (
     map_sides,
     put,
     related,
+    without_operators,
 )
 from derivata.checking.reductions.families import SERIES
 from derivata.checking.reductions.totals import Normaliser, Precedes, Ranges, Total
@@ -34,7 +35,8 @@ class Totals:
     """A claim with its sums in normal form, and the means to reason about their terms."""
 
     def __init__(self, claim: Claim) -> None:
-        self.claim = claim = _finite(claim)
+        claim = _finite(claim)
+        self.claim = replace(claim, scope=without_operators(claim.scope))  # Until it is normal.
         self._signs: dict[tuple[Boolean, tuple[object, ...]], bool] = {}
         self.needs: list[Boolean] = []  # Of what is said of its totals.
         self.laws = list(claim.universals)
@@ -121,7 +123,7 @@ def outermost(*values: Basic) -> list[Expr]:
 
 def plain(claim: Claim) -> Claim:
     """Return the claim with a symbol for each total and each member."""
-    atoms = outermost(*claim.relations)
+    atoms = [*outermost(*claim.relations), *claim.atoms(sp.KroneckerDelta)]
     binders = claim.atoms(*BINDERS, Optimum)
     for binder, atom in product(binders, atoms):
         if binder.has(atom) and atom.free_symbols - binder.free_symbols:
@@ -129,7 +131,7 @@ def plain(claim: Claim) -> Claim:
                 "a sum over a family depends on the variable of a limit, an integral or an optimum"
             )
     symbols: dict[Basic, Basic] = dict(zip((FIRST, LAST), UNSAID_ENDS, strict=True))
-    for number, atom in enumerate([*atoms, *claim.atoms(sp.KroneckerDelta)]):
+    for number, atom in enumerate(atoms):
         facts = dict.fromkeys(getattr(atom, "facts", ()), True)
         symbols[atom] = Symbol(f"T_{{{number}}}^{{sum}}", real=True, **facts)
     deltas = (

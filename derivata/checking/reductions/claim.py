@@ -43,6 +43,7 @@ class Claim:
     has_sides: bool = True  # Whether the sides of its relations are those that were printed.
     # How a reader knows what stands in `needs` for something else.
     originals: Mapping[Basic, Basic] = field(default_factory=dict)
+    steps: tuple["Claim", ...] = ()  # What the reductions took to be true, for a second look.
     # The proved place of each optimum under some assumptions, shared by the claim's variants.
     places: dict[tuple[Basic, tuple[Boolean, ...]], Expr] = field(default_factory=dict)
 
@@ -92,6 +93,10 @@ class Claim:
     def by(self, method: str, *theorems: str) -> "Claim":
         """Return the claim with a method, and the theorems that it uses, noted."""
         return replace(self, proof=self.proof + Proof((method,), theorems))
+
+    def resting_on(self, *steps: "Claim") -> "Claim":
+        """Return the claim with these steps of its reduction noted."""
+        return replace(self, steps=(*self.steps, *steps))
 
     def remarking(self, *remarks: str) -> "Claim":
         """Return the claim with these remarks added."""

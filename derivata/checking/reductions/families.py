@@ -14,6 +14,7 @@ from derivata.notation import events
 from derivata.notation.indices import lifted, prototype_of, ranges_of, stem
 
 SERIES = (sp.Sum, sp.Product)
+MARKS = (Member, sp.KroneckerDelta, FIRST, LAST)  # Of a sum that the plain methods cannot take.
 _USUAL_INDICES = ("i", "j", "k", "l", r"\ell")
 UNSAID = "a sum does not say its limits, and the claim depends on them"
 

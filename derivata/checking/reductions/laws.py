@@ -27,6 +27,15 @@ def expectation_under(
     return law.on(sp.And(*map(_event_of, events)), rest), law.needs
 
 
+def by_definition(
+    distribution: Distribution, parameters: Sequence[Expr], atom: Expr, value: Expr
+) -> Expr:
+    """Return the same expectation as a sum or an integral over the support."""
+    law = _Law(distribution, parameters, Scope())
+    term = value.xreplace({atom: law.x}) * distribution.density(law.x, *parameters)
+    return (sp.Sum if distribution.is_discrete else sp.Integral)(term, (law.x, law.low, law.high))
+
+
 def _event_of(factor: Expr) -> Boolean | None:
     base = factor.base if factor.is_Pow and factor.exp.is_positive else factor
     if not isinstance(base, sp.Piecewise) or len(base.args) != 2 or base.args[1][1] is not sp.true:

@@ -12,8 +12,9 @@ from derivata import notation
 from derivata.checking.logic import Unsupported, in_order
 from derivata.checking.reductions.claim import Claim, holds, related
 from derivata.checking.reductions.families import own_indices, rebuilt
-from derivata.checking.reductions.laws import expectation_under
+from derivata.checking.reductions.laws import by_definition, expectation_under
 from derivata.checking.reductions.totals import multiplied_out
+from derivata.model.definedness import BINDERS
 from derivata.model.distributions import DISTRIBUTIONS
 from derivata.model.families import Member
 from derivata.model.operators import Covariance, Expectation, Moment, Probability
@@ -73,7 +74,9 @@ def reduced(claim: Claim) -> Claim:
             claim = claim.doubting(_DEPENDENT)
     if reducer.has_split and claim.atoms(Expectation):
         claim = claim.remarking("independent variables are given one at a time, by their outcomes")
-    return _without_idle_variables(claim).by("the algebra of expectations")
+    return _without_idle_variables(claim.resting_on(*reducer.steps.values())).by(
+        "the algebra of expectations"
+    )
 
 
 def _without_idle_variables(claim: Claim) -> Claim:
@@ -121,6 +124,7 @@ class _Reducer:
         self.scope, self.random = claim.premised, Randomness(claim.scope)
         self.needs: list[Boolean] = []
         self.remarks: list[str] = []
+        self.steps: dict[Expr, Claim] = {}
         self.has_split = False
         self._known: dict[Basic, Basic] = {}
 
@@ -278,6 +282,9 @@ class _Reducer:
         distribution = DISTRIBUTIONS[variable.law.name]
         self.remarks.append(distribution.convention)
         found, needs = expectation_under(distribution, parameters, atom, value, self.scope)
+        if not found.has(*BINDERS) and (distribution.is_discrete or not value.has(sp.Piecewise)):
+            defined = by_definition(distribution, parameters, atom, value)
+            self.steps[found] = Claim(related(found, "==", defined), tuple(needs), self.scope)
         for need in needs:
             if self.random.within(need) or need.has(Member):
                 if not holds(need, self.scope):

@@ -41,6 +41,7 @@ def reduced(claim: Claim) -> Claim:
         if (key := (optimum, scope.assumptions)) not in claim.places:
             search = _Search(optimum, scope, unused_name(optimum.args[1].name, claim))
             claim.places[key] = search.best(stated if optimum.is_place else [])
+            claim = claim.resting_on(search.comparison(claim.places[key]))
         place = claim.places[key]
         height = optimum.args[0].xreplace({optimum.args[1]: place})
         value = place if optimum.is_place else height
@@ -79,6 +80,11 @@ class _Search:
             "no one place was shown to be the optimum on the whole domain: it may not be attained, "
             "be tied, or depend on a condition that is not assumed"
         )
+
+    def comparison(self, place: Expr) -> Claim:
+        """That no value in the domain exceeds the one at this place."""
+        statement = related(self.objective.xreplace({self.x: place}), ">=", self.objective)
+        return Claim(statement, (), self.scope.assuming(*self.domain))
 
     def _guesses(self, is_smooth: bool) -> Iterator[Expr]:
         """Stationary points, closed ends, and a stationary point that stops at those ends."""

@@ -23,10 +23,11 @@ from derivata.model.definedness import BINDERS
 from derivata.model.operators import BigO, LittleO, NoClosedForm, has_operators
 from derivata.notation.arithmetic import settled
 from derivata.theory.factoring import factored
-from derivata.theory.power_series import LOG, expanded, leading_term
+from derivata.theory.power_series import LOG, Series, expanded, leading_term
 
 _T = Dummy("t", dummy_index=6006, positive=True)
 _MOST_SYMBOLS = 4
+_BITS = 40, 56  # Nearer the limit than any parameter that the second evaluator tries.
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ def reduced(claim: Claim, *, to_prove: bool) -> Claim:
         claim, statement=statement, needs=tuple(fixed), proof=claim.proof + reducer.proof
     )
     claim = claim.needing(*reducer.needs).assuming(*reducer.assumed)
-    return claim.by("series").remarking(*reducer.remarks)
+    steps = (step.assuming(*reducer.assumed) for step in reducer.steps)
+    return claim.resting_on(*steps).by("series").remarking(*reducer.remarks)
 
 
 class _Reducer:
@@ -76,6 +78,7 @@ class _Reducer:
         self.proof = claim.proof
         self.needs: list[Boolean] = []
         self.assumed: list[Boolean] = []
+        self.steps: list[Claim] = []
         self.remarks: list[str] = []
 
     def statement(self, statement: Boolean) -> Boolean:
@@ -247,6 +250,7 @@ class _Reducer:
         """
         found, needs = expanded(value, _T, order)
         self.needs += needs
+        self.steps.append(Claim(_remainder_shrinks(value, found, order), needs, self.scope))
         terms: dict[int, Expr] = {}
         for power, coefficient in found.terms.items():
             for logs in range(sp.degree(coefficient, LOG) + 1 if coefficient.has(LOG) else 1):
@@ -254,3 +258,13 @@ class _Reducer:
                     part = coefficient.diff(LOG, logs).xreplace({LOG: sp.S.Zero})
                     terms[logs] = terms.get(logs, 0) + part / sp.factorial(logs)
         return terms
+
+
+def _remainder_shrinks(value: Expr, series: Series, order: Expr) -> Boolean:
+    """That what the series leaves out does not outgrow its last order, judged at two places."""
+    terms = (each.xreplace({LOG: sp.log(_T)}) * _T**power for power, each in series.terms.items())
+    ratio = sp.Abs(
+        sp.Add(value, *(-term for term in terms), evaluate=False) / _T**order, evaluate=False
+    )
+    far, near = (sp.Subs(ratio, _T, sp.Rational(1, 2**bits)) for bits in _BITS)
+    return related(near, "<=", 2 * far + sp.Rational(1, 2**20))

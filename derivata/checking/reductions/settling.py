@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 
 import sympy as sp
 from sympy import Basic
@@ -35,7 +36,7 @@ from derivata.checking.reductions.sum_bounds import general_claims
 from derivata.checking.reductions.totals import as_sums
 from derivata.checking.search.explorer import Explorer
 from derivata.model.definedness import conditions_of
-from derivata.model.families import FIRST, LAST, Member
+from derivata.model.families import FIRST, LAST
 from derivata.model.operators import BigO, Expectation, has_operators
 from derivata.model.patches import patched
 from derivata.model.results import Formula
@@ -45,6 +46,7 @@ from derivata.notation.arithmetic import simplest
 _PROBED_BEFORE_A_PROOF = 3  # Cases.
 _PROBES = 12
 _TESTED_CASES = 2
+_MOST_OBSTACLES = 2
 _EXAMPLES = 100
 _COUNTS = frozenset("nNkKLmM")  # What authors call a number of terms.
 
@@ -79,7 +81,7 @@ def settle(
     if not (is_family or any(map(has_operators, claim.relations))):
         return trial.decided(claim, brief)
     claim = _exactly(claim)
-    if claim.atoms(Member, Expectation) or any(each.has(FIRST, LAST) for each in claim.relations):
+    if any(each.has(Expectation, *families.MARKS) for each in claim.relations):
         return trial.of_any_size(claim)
     return trial.of_one_size(claim)
 
@@ -160,9 +162,12 @@ class _Trial:
             expanded = orders.reduced(claim, to_prove=True)
             totals = Totals(outcomes.reduced(expanded))
             for general in general_claims(totals):
-                settled = self.decided(_finished(general), brief, 0.3)
-                if isinstance(settled.decision, Proved):
-                    return replace(settled, conditions=partial(_conditions, expanded, totals))
+                with suppress(Unsupported):  # An optimum may need what the next one knows.
+                    settled = self.decided(_finished(general), brief, 0.3)
+                    if isinstance(settled.decision, Proved):
+                        noted = settled.plain.resting_on(*(case for _, case in islice(cases, 2)))
+                        conditions = partial(_conditions, expanded, totals)
+                        return replace(settled, plain=noted, conditions=conditions)
         except Unsupported as obstacle:
             cases.obstacle = str(obstacle)
         return None
@@ -171,7 +176,7 @@ class _Trial:
         from derivata.checking.search.property_test import property_test  # Slow to import.
 
         examples = 0
-        for (sizes, case), _ in zip(cases, range(_TESTED_CASES), strict=False):
+        for sizes, case in islice(cases, _TESTED_CASES):
             settled = self.decided(case, False, 0.5)
             if isinstance(settled.decision, Refuted):
                 return _refutation(settled, claim, sizes)
@@ -205,12 +210,15 @@ class _Cases:
             yield case
 
     def _possible(self) -> Iterator[tuple[small_cases.Sizes, Claim]]:
+        patience = _MOST_OBSTACLES
         for sizes in small_cases.sizes_for(outcomes.reduced(self.claim)):
+            if not patience:
+                return
             try:
                 case = _special(self.claim, sizes)
                 problem = pose(case.statement, case.needs, case.scope)
             except Unsupported as obstacle:
-                self.obstacle = str(obstacle)
+                self.obstacle, patience = str(obstacle), patience - 1
                 continue
             premised = replace(
                 problem,
@@ -223,7 +231,7 @@ class _Cases:
 
     def probed(self) -> tuple[small_cases.Sizes, Claim] | None:
         """A case that fails at a glance. This also guards the proof against an error of its own."""
-        for (sizes, case), _ in zip(self, range(_PROBED_BEFORE_A_PROOF), strict=False):
+        for sizes, case in islice(self, _PROBED_BEFORE_A_PROOF):
             if Explorer(pose(case.statement, case.needs, case.scope)).probe(_PROBES):
                 return sizes, case
         return None

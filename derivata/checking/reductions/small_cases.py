@@ -10,8 +10,8 @@ from sympy.logic.boolalg import Boolean
 
 from derivata.checking.logic import Unsupported, in_order
 from derivata.checking.reductions.claim import Claim, Universal, map_sides, put, related
-from derivata.checking.reductions.families import SERIES, rebuilt
-from derivata.model.families import FIRST, LAST, Member
+from derivata.checking.reductions.families import MARKS, SERIES, rebuilt
+from derivata.model.families import FIRST, Member
 
 Sizes = Mapping[Symbol, sp.Integer]
 _COUNTS = (2, 3, 1, 4, 5, 0)
@@ -23,12 +23,7 @@ _MOST_TERMS = 60
 
 def sizes_for(claim: Claim) -> Iterator[Sizes]:
     """Yield small values for the limits of its sums and its free indices, the likeliest first."""
-    limits = [
-        limit
-        for each in claim.atoms(*SERIES)
-        if each.has(Member, FIRST, LAST)
-        for limit in each.limits
-    ]
+    limits = [limit for each in claim.atoms(*SERIES) if each.has(*MARKS) for limit in each.limits]
     ranges = [ends for each in claim.universals for _, ends in each.indices if ends]
     ends = sp.Tuple(
         *(end for limit in limits for end in limit[1:]), *(e for r in ranges for e in r)
@@ -102,7 +97,7 @@ class _Writer:
         if not isinstance(node, SERIES):
             return rebuilt(node, [self._written(part) for part in node.args])
         *inner, (index, low, high) = node.limits
-        if not node.has(Member) and not (high - low).is_Integer:
+        if not node.has(*MARKS) and not (high - low).is_Integer:
             return node
         if not (low.is_Integer and high.is_Integer and -1 <= high - low < _MOST_TERMS):
             raise Unsupported("a sum over a family has too many terms to be written out")

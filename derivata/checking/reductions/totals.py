@@ -9,7 +9,7 @@ from sympy import Basic, Dummy, Expr, Symbol
 
 from derivata.checking.logic import Unsupported, in_order
 from derivata.checking.reductions.claim import Range, Universal, related
-from derivata.checking.reductions.families import SERIES, rebuilt
+from derivata.checking.reductions.families import MARKS, SERIES, rebuilt
 from derivata.model.families import FIRST, LAST, Member
 from derivata.theory.factoring import factored
 
@@ -82,7 +82,7 @@ class Normaliser:
         around = around or {}
         if isinstance(node, Member):
             return self._by_rule(node)
-        if not node.has(Member, FIRST, LAST, *around):
+        if not node.has(*MARKS, *around):
             return node
         if not isinstance(node, SERIES):
             return rebuilt(node, [self(part, around) for part in node.args]) if node.args else node

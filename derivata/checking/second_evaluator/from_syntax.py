@@ -211,6 +211,8 @@ class FromSyntax:
         if name in ("det", "trace") and isinstance(rows := self.value(node.children[0]), list):
             diagonal = (row[place] for place, row in enumerate(rows))
             return determinant(rows) if name == "det" else Term("add", *diagonal)
+        if name == "spectral_radius" and isinstance(rows := self.value(node.children[0]), list):
+            return Term("spectral radius", *(entry for row in rows for entry in row))
         if name not in (*FUNCTIONS, "sqrt", "cbrt", "log2", "log10"):
             raise Unknown
         arguments = [self.term(child) for child in node.children]

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
-from flint import arb, arb_mat, fmpq, fmpq_mat
+from flint import acb_mat, arb, arb_mat, fmpq, fmpq_mat
 
 from derivata.checking.second_evaluator.terms import NoValue, Unknown
 
@@ -140,6 +141,15 @@ def _determinant(*entries: Number) -> Number:
     return (fmpq_mat if is_exact else arb_mat)(size, size, list(entries)).det()
 
 
+def _spectral_radius(*entries: Number) -> Number:
+    size = math.isqrt(len(entries))
+    try:
+        values = acb_mat(size, size, list(entries)).eig(multiple=True)
+    except ValueError:  # They could not be told apart.
+        raise Unknown from None
+    return reduce(arb.max, map(abs, values))
+
+
 def _is_positive(value: Number) -> bool:
     return sign(value) > 0
 
@@ -158,6 +168,7 @@ FUNCTIONS: dict[str, Callable[..., Number]] = {
     "multiply": lambda *factors: math.prod(factors[1:], start=factors[0]),
     "root": _root,
     "determinant": _determinant,
+    "spectral radius": _spectral_radius,
     "Pi": arb.pi,
     "Exp1": arb.const_e,
     "EulerGamma": arb.const_euler,

@@ -8,10 +8,11 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Expr, Symbol
 
+from derivata.errors import InputError
 from derivata.model.families import FIRST, LAST, Member
 
 
-class NoClosedForm(Exception):
+class NoClosedForm(InputError):
     """A value that cannot be worked out. The message says why, and is meant for users."""
 
 

@@ -13,7 +13,7 @@ from derivata.model.patches import patched
 from derivata.theory.factoring import factored
 from derivata.theory.power_series import LOG, NotReal, expanded
 
-__all__ = ["Expansion", "expansion", "series"]
+__all__ = ["expansion", "series"]
 
 _SMALL = Dummy("t", dummy_index=6004, positive=True)
 

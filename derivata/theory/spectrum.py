@@ -13,7 +13,7 @@ from derivata.model.operators import NoClosedForm, PolynomialRoots, SpectralRadi
 from derivata.model.patches import patched
 from derivata.theory.factoring import coefficients, factored, factors_of
 
-__all__ = ["eigenvalues", "has_eigenvalues", "is_eigenvalue", "is_eigenvector", "spectral_radius"]
+__all__ = ["eigenvalues", "spectral_radius"]
 
 Z = Dummy("z", dummy_index=6005, real=True)
 Polynomial = list[Expr]  # Monic, with the highest power first.

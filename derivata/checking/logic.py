@@ -6,7 +6,7 @@ as x > 0 on a positive symbol. These never do.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -58,6 +58,7 @@ Logic = Atom | All | Some
 TRUE, FALSE = All(()), Some(())
 
 
+@cache
 def product_signs(first: Signs, second: Signs) -> Signs:
     return frozenset(a * b for a in first for b in second)
 

@@ -5,6 +5,7 @@ A solver deep in C code answers to no signal handler, so a limit is enforced by 
 
 import ctypes
 import faulthandler
+import gc
 import multiprocessing
 import os
 import signal
@@ -22,40 +23,77 @@ import psutil
 
 from derivata.checking.algebra import z3_client
 from derivata.checking.verdicts import judge, undecided
-from derivata.model.claims import Claim
+from derivata.model.claims import Claim, FindingClaim, NumberClaim
 from derivata.model.results import Result
 
 MEMORY_LIMIT = 1500 * 2**20  # Bytes that a worker may add to what it starts with.
 POLL_SECONDS = 0.05
 SECONDS_TO_END = 0.5
 MOST_WORKERS = 8
+SECONDS_ALONE = 10  # After these, other workers share the computations.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _PR_SET_PDEATHSIG = 1
 
 
 def judge_all(claims: Sequence[Claim], seconds: float) -> Generator[tuple[int, Result], None, None]:
     """Each claim's position and result, as they finish."""
-    waiting = deque(range(len(claims)))
+    waiting = _Queue(claims)
     workers: list[_Worker] = []
     try:
         while waiting or workers:
-            while waiting and len(workers) < min(_cores(), MOST_WORKERS):
+            while len(workers) < min(_cores(), MOST_WORKERS) and waiting.has_more_for(workers):
                 workers.append(_Worker(claims, seconds, [each.pipe for each in workers]))
-                workers[-1].give(waiting.popleft())
+                waiting.serve(workers[-1], workers)
             wait([worker.pipe for worker in workers], POLL_SECONDS)
             for worker in list(workers):
                 finished = worker.collect()
                 if finished is None:
                     continue
-                if waiting and worker.idle:
-                    worker.give(waiting.popleft())
-                else:
+                if not (worker.idle and waiting.serve(worker, workers)):
                     worker.stop()
                     workers.remove(worker)
                 yield finished
     finally:
         for worker in workers:
             worker.stop()
+
+
+class _Queue:
+    """The claims still to be judged. One worker takes the computations, while they are short.
+
+    They share generated functions, solutions and SciPy, which each further worker would make and
+    load again.
+    """
+
+    def __init__(self, claims: Sequence[Claim]) -> None:
+        self._formulas: deque[int] = deque()
+        self._computations: deque[int] = deque()
+        for position, claim in enumerate(claims):
+            is_computed = isinstance(claim, NumberClaim | FindingClaim)
+            (self._computations if is_computed else self._formulas).append(position)
+        self._computer: _Worker | None = None
+        self._alone_until = time.monotonic() + SECONDS_ALONE
+
+    def __bool__(self) -> bool:
+        return bool(self._formulas or self._computations)
+
+    def has_more_for(self, workers: Sequence["_Worker"]) -> bool:
+        return bool(self._formulas or (self._computations and self._needs_help(workers)))
+
+    def serve(self, worker: "_Worker", workers: Sequence["_Worker"]) -> bool:
+        """Give the worker a claim, if there is one for it."""
+        if self._computer not in workers:
+            self._computer = worker
+        if self._computations and worker is self._computer:
+            worker.give(self._computations.popleft())
+        elif self._formulas:
+            worker.give(self._formulas.popleft())
+        elif self._computations and self._needs_help(workers):
+            worker.give(self._computations.pop())
+        return not worker.idle
+
+    def _needs_help(self, workers: Sequence["_Worker"]) -> bool:
+        return self._computer not in workers or time.monotonic() > self._alone_until
 
 
 def _cores() -> int:
@@ -201,6 +239,7 @@ def _serve(claims: Sequence[Claim], seconds: float, pipe: Connection) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     os.dup2(2, 1)  # Whatever a user's computation prints must stay out of the JSON.
     sys.stdout = sys.stderr = sys.__stderr__
+    gc.freeze()  # The collector would otherwise visit, and so copy, all the parent's pages.
     with suppress(EOFError, OSError):
         while True:
             claim = claims[pipe.recv()]

@@ -9,8 +9,8 @@ from sympy import Expr
 from derivata.checking.algebra import smt
 from derivata.checking.algebra.axioms import axioms_of
 from derivata.checking.algebra.kernels import Kernels
-from derivata.checking.algebra.ring import Generator, Polynomial, Ratio, Ring, factors
-from derivata.checking.algebra.slack import evident_signs, power_signs, signs_given
+from derivata.checking.algebra.ring import Generator, Polynomial, Ratio, Ring, factors, indices
+from derivata.checking.algebra.slack import Stated, evident_signs, power_signs, signs_given
 from derivata.checking.evaluation import signs_of
 from derivata.checking.logic import (
     ANY_SIGN,
@@ -49,7 +49,7 @@ class Facts:
         self.constraints: list[Logic] = []
         self.axioms: dict[int, list[Logic]] = {}
         self.equations: list[Polynomial] = []
-        self._stated: dict[str, tuple[Polynomial, Signs]] = {}
+        self._stated: dict[str, Stated] = {}
         self._derived: dict[tuple[str, bool], tuple[int, Signs]] = {}
         for hypothesis in sorted(hypotheses, key=_complexity):
             try:
@@ -69,7 +69,7 @@ class Facts:
     @property
     def stated(self) -> list[tuple[Polynomial, Signs]]:
         """The irreducible polynomials whose signs the hypotheses give."""
-        return list(self._stated.values())
+        return [(fact.polynomial, fact.signs) for fact in self._stated.values()]
 
     def convert(self, logic: Logic) -> Logic:
         return map_values(logic, self.kernels)
@@ -158,7 +158,8 @@ class Facts:
 
     def _note(self, factor: Polynomial, signs: Signs) -> None:
         key = str(factor)
-        self._stated[key] = factor, signs & self._stated.get(key, (factor, ANY_SIGN))[1]
+        earlier = self._stated.get(key) or Stated(factor, signs, key, frozenset(indices(factor)))
+        self._stated[key] = earlier._replace(signs=signs & earlier.signs)
         generator = self.ring.generator_of(factor)
         if generator and generator.signs & signs:
             generator.signs &= signs
@@ -169,7 +170,7 @@ class Facts:
         if len(signs) == 1:
             return signs
         key = str(factor)
-        signs &= self._stated.get(key, (factor, ANY_SIGN))[1]
+        signs &= self._stated[key].signs if key in self._stated else ANY_SIGN
         if len(signs) <= 1:
             return signs
         version, earlier = self._derived.get((key, thorough), (-1, ANY_SIGN))
@@ -178,7 +179,7 @@ class Facts:
             if thorough:
                 signs = self._narrowed(Ratio.of(factor), self._factor_signs(factor, False))
             else:
-                stated = [fact for fact in self._stated.values() if not fact[1] >= NONZERO]
+                stated = [fact for fact in self._stated.values() if not fact.signs >= NONZERO]
                 signs &= signs_given(factor, stated, known)
             self._derived[key, thorough] = len(self.constraints), signs
         return signs

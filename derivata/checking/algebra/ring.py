@@ -198,8 +198,11 @@ class Ring:
 
 def indices(*polynomials: Polynomial) -> list[int]:
     """The generators that occur."""
-    varying = (each.degrees() for each in polynomials if not each.is_constant())
-    return sorted({index for degrees in varying for index in compress(count(), degrees)})
+    found: set[int] = set()
+    for each in polynomials:
+        if not each.is_zero():  # Its degrees are -1.
+            found.update(compress(count(), each.degrees()))
+    return sorted(found)
 
 
 def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
@@ -234,6 +237,8 @@ _FACTORED: dict[tuple[int, str], tuple[fmpq, list[tuple[Polynomial, int]]]] = {}
 
 def _factored(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
     """Each case of a proof meets the same hypotheses again, so small results are kept."""
+    if polynomial.is_one():
+        return fmpq(1), []
     key = (polynomial.context().nvars(), str(polynomial)) if len(polynomial) < 50 else None
     if key and key in _FACTORED:
         return _FACTORED[key]

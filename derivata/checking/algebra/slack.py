@@ -25,6 +25,17 @@ Fact = tuple[Polynomial, Signs]
 MOST_TERMS = 6000
 MOST_STEPS = 40
 DETOUR = 3  # The rank of a change that trades one fact for another, and so could go on for ever.
+MOST_ANSWERS = 20_000
+_ANSWERS: dict[object, Signs] = {}
+
+
+class Stated(NamedTuple):
+    """A fact, with its polynomial's text and generators, which are costly to work out."""
+
+    polynomial: Polynomial
+    signs: Signs
+    text: str
+    used: frozenset[int]
 
 
 class _Change(NamedTuple):
@@ -40,10 +51,10 @@ def evident_signs(polynomial: Polynomial, known: Mapping[int, Signs]) -> Signs:
     """The signs that are possible, judged term by term from the generators' signs."""
     if polynomial.is_zero():
         return ZERO
-    used = indices(polynomial)
-    doubtful = [index for index in used if known[index] != POSITIVE]
+    doubtful = [index for index in indices(polynomial) if known[index] != POSITIVE]
     if not doubtful:
-        return _sum_signs({POSITIVE if c > 0 else NEGATIVE for c in polynomial.coeffs()})
+        numbers = polynomial.coeffs()
+        return POSITIVE if min(numbers) > 0 else NEGATIVE if max(numbers) < 0 else ANY_SIGN
     seen: set[Signs] = set()
     for powers, coefficient in polynomial.terms():
         signs = POSITIVE if coefficient > 0 else NEGATIVE
@@ -67,13 +78,24 @@ def _sum_signs(terms: set[Signs]) -> Signs:
     return ANY_SIGN
 
 
-def signs_given(target: Polynomial, facts: Sequence[Fact], known: Mapping[int, Signs]) -> Signs:
+def signs_given(target: Polynomial, facts: Sequence[Stated], known: Mapping[int, Signs]) -> Signs:
     """The signs that `target` can take where the facts hold."""
-    reach, used = set(indices(target)), [set(indices(polynomial)) for polynomial, _ in facts]
-    while any(each & reach and not each <= reach for each in used):
-        reach.update(*(each for each in used if each & reach))
-    connected = [fact for fact, each in zip(facts, used, strict=True) if each & reach]
-    return _search(target, connected, dict(known), iter(range(MOST_STEPS)), detours=2)
+    reach = set(indices(target))
+    while any(fact.used & reach and not fact.used <= reach for fact in facts):
+        reach.update(*(fact.used for fact in facts if fact.used & reach))
+    connected = [fact for fact in facts if fact.used & reach]
+    # The claims of a paper share their hypotheses, and so ask the same questions again.
+    question = (
+        str(target),
+        tuple((fact.text, fact.signs) for fact in connected),
+        tuple(known[index] for index in sorted(reach)),
+    )
+    if question not in _ANSWERS:
+        if len(_ANSWERS) >= MOST_ANSWERS:
+            _ANSWERS.clear()
+        pairs = [(fact.polynomial, fact.signs) for fact in connected]
+        _ANSWERS[question] = _search(target, pairs, dict(known), iter(range(MOST_STEPS)), detours=2)
+    return _ANSWERS[question]
 
 
 def _search(

@@ -41,6 +41,9 @@ def value(text, names="a b k s t u v x M"):
         (r"x{\star}/k + u_1{*}", "x^*/k + u_1^*"),
         (r"N*/k + (1 - N*)", "N^*/k + 1 - N^*"),
         (r"a*b", "a b"),
+        (r"\frac a{\bar b} \kern2pt + \color[rgb]{0,0,1} \Re_0", r"a/\bar b + \mathfrak{R}_0"),
+        (r"\left( x^2 \right)_{x = a}", "a^2"),
+        (r"a \, \text{number of adults in patch}", r"\text{number of adults in patch} a"),
         (r"1.2\overline{6} + 0.\overline{09}", "19/15 + 1/11"),
         (r"a + \underbrace{-b + u}_{\text{loss}}", "a - b + u"),
         (r"\frac{\partial_x (x^2 u)}{\partial_u (x^2 u)}", "2u/x"),
@@ -112,6 +115,7 @@ def test_signs(chains, typed, sign):
         r"\text{Prey}: \quad a = b",
         r"\mathrm{Prey:}\ a = b",
         r"H_0: a = b",
+        r"(ii) \quad a = b \qquad \square",
         r"a = b \mbox{ ``the chance that it is so''}",
         r"\small \Aboxed{a &= b} \footnote{A note.}",
     ],
@@ -132,6 +136,18 @@ def test_a_point_is_given_entry_by_entry(chains):
     found = chains(r"E_1 = (x^*, y^*) = \left( \frac{a}{b}, f(a, b) \right)")
     assert [chain.texts for chain in found] == [["x^*", r"\frac{a}{b}"], ["y^*", "f(a, b)"]]
     assert len(chains(r"(x, y) \ne (0, 0)")) == 1
+
+
+@pytest.mark.parametrize("typed", ["[A]_0^2", "[a x]_+^2", "[x]_i^2", "|x|_1^2", "R^t(0)"])
+def test_a_power_is_not_taken_for_a_limit_or_a_label(chains, typed):
+    [chain] = chains(f"y = {typed}")
+    assert chain.texts[1] == typed.replace("[A]", r"\mathrm{A}")
+
+
+def test_a_system_with_a_remark_beside_it(chains):
+    system = r"\left\{ \begin{array}{rcl} a &=& 1, b, u > 0 \\ v &=& 2 \end{array} \right."
+    found = chains(system + r"\qquad t > 0")
+    assert [chain.texts for chain in found] == [["a", "1"], ["b, u", "0"], ["v", "2"], ["t", "0"]]
 
 
 def test_a_ratio_keeps_its_colon(chains):

@@ -68,6 +68,8 @@ _CONNECTIVE = re.compile(
     r"otherwise|implies|s\.t|i\.e|hence|thus|provided|subject|given|which|while|on|in)\b|\s*[(\[,.;`\"“]|\s*$",
     re.IGNORECASE,
 )
+_GLOSS = re.compile(r"\s*(the|is|are|per|denotes|means|holds)( \S+){2}")
+_ITEM = re.compile(r"\(([a-h]|[ivx]+|[A-Z]?\d)\) ?\\quad")
 _DOTS = r"(?:\\[lc]?dots[a-z]?|\.\.\.|…)"
 _RANGE = re.compile(rf"\d+ ?, ?\d+(?: ?, ?\d+)+|\d+(?: ?, ?\d+)* ?,? ?{_DOTS}[^=<>]{{0,20}}")
 _VALUED = re.compile(r"\\(under|over)brace.*\}\s*[_^]\s*\{\s*(=|\\approx|\\to|\\equiv)")
@@ -263,6 +265,8 @@ def _clauses(cell: list[Token]) -> list[tuple[str, list[Token]]]:
                 continue
         if depth <= 0 and token.text == ":" and _is_heading(current, stream.peek()):
             words, current[:] = re.sub(r"\\[A-Za-z]+|[{}&]", "", text_of(current)), []
+        elif token.text == GAP and _ITEM.fullmatch(text_of([*without_marks(current), token])):
+            words, current[:] = text_of(current), []
         if words is not None and not trimmed(current, "&"):
             clauses[-1] = (f"{lead} {words}", current)
         elif words is not None:
@@ -297,7 +301,7 @@ def _is_prose(command: Token, content: str, before: Tokens, following: str) -> b
         return True
     # A gloss after a whole formula: = p_i \mbox{ the probability that ...}
     is_whole = _has_relation(before) and not _awaits_more(without_marks(before))
-    if command.text in TEXT and is_whole and not following and len(content.split()) > 3:
+    if command.text in TEXT and is_whole and not following and _GLOSS.match(content):
         return True
     apart = text_of(before).endswith(GAP) and not _awaits_more(without_marks(before))
     return apart and command.text in TEXT and following not in (*_RELATIONS, "(", "_")
@@ -311,8 +315,10 @@ def _separates(token: Token, before: Tokens, stream: Stream) -> bool:
         if token.text == "," and is_listing:  # i = 1, 2, ..., n
             rest = list(stream)
             stream.push(rest)
-            if not _has_relation(list(takewhile(lambda t: t.text not in (",", GAP), rest))):
-                return not trimmed(rest) or trimmed(rest)[0].text in (*TEXT, *_WORDS, "&")
+            item = list(takewhile(lambda t: t.text not in (",", GAP), rest))
+            goes_on = is_listing[1] or re.match(rf"-|\d|{_DOTS}", text_of(item))
+            if goes_on and trimmed(item) and not _has_relation(item):
+                return trimmed(item)[0].text in (*TEXT, *_WORDS, "&")
         return _has_relation(before) and not decimal
     rest = list(stream)
     stream.push(rest)

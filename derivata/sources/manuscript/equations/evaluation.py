@@ -18,18 +18,22 @@ def evaluated(side: Tokens, formula: str) -> list[Token]:
     """Return the side with its bars in the notation's own form. `formula` is all its text."""
     tokens = list(side)
     for index in reversed(range(len(tokens))):
-        if index < len(tokens) and tokens[index].text in (*_BARS, "]"):
+        if index < len(tokens) and tokens[index].text in (*_BARS, "]", ")"):
             stream = Stream(tokens[index + 1 :])
             scripts: dict[str, str] = {}
             while (sign := stream.peek()) in {"_", "^"} - scripts.keys():
                 stream.single()
                 scripts[sign] = text_of(stream.argument())
             rewritten = None
-            if len(scripts) == 2:
+            if len(scripts) == 2 and tokens[index].text != ")":
                 rewritten = _between(tokens[: index + 1], scripts["_"], scripts["^"], formula)
-            elif "=" in scripts.get("_", "") and tokens[index].text == "]":
+            elif (
+                "=" in scripts.get("_", "")
+                and tokens[index].text not in _BARS
+                and "^" not in scripts
+            ):
                 rewritten = f"{text_of(tokens[: index + 1])}|_{{{scripts['_']}}}"
-            elif "_" in scripts and tokens[index].text != "]":
+            elif scripts.keys() == {"_"} and tokens[index].text in _BARS:
                 rewritten = _at_point(tokens[: index + 1], scripts["_"])
             if rewritten is not None:
                 tokens = [*tokenise(rewritten, ""), *stream]
@@ -41,10 +45,17 @@ def _between(tokens: list[Token], low: str, high: str, formula: str) -> str | No
     named = {limit.partition("=")[0].strip() for limit in (low, high) if "=" in limit}
     low, high = (limit.rpartition("=")[2].strip() for limit in (low, high))
     before, body = _operand(tokens)
-    free = _names(body) - _names(tokenise(f"{low} {high}", "")) - {"e", r"\pi"}
+    # Without a bar, [A]_0^2 and [x]_+^2 are powers. So is a norm's square, with its two bars.
+    is_told = bool(named) or r"\int" in formula or tokens[-1].text != "]"
+    is_power = low in ("+", "-") or (not is_told and re.fullmatch(r"[23T*]|-1|\\top", high))
+    is_norm = sum(token.text in (*_BARS, r"\lvert") for token in body) % 2
+    if is_power or is_norm or re.fullmatch("[A-Z]*", text_of(body)):
+        return None
+    called = set(re.findall(r"([fghFGH]) ?(?:\\left)?\(", text_of(body)))
+    free = _names(body) - called - _names(tokenise(f"{low} {high}", "")) - {"e", r"\pi"}
     integrated = set(_DIFFERENTIAL.findall(formula)) & _names(body)
     variables = named or integrated or (free if len(free) == 1 else free & _CUSTOMARY)
-    if len(variables) != 1 or not body:
+    if len(variables) != 1:
         return None
     variable, is_sum = variables.pop(), False
     # In x^2 + x |_0^1 the bar applies to both terms.

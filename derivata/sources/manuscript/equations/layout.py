@@ -105,7 +105,15 @@ def _without_typography(tokens: Tokens) -> list[Token]:
         text = token.text
         if text in spelling.HIDDEN:
             stream.take("*")
+            if text == r"\color":
+                stream.optional()
             stream.argument()
+        elif text in (r"\kern", r"\mkern", r"\hskip", r"\mskip"):
+            while stream.peek() in tuple("-.0123456789"):
+                stream.single()
+            stream.single()  # The two letters of its unit.
+            stream.single()
+            kept.append(token._replace(text=GAP if text == r"\hskip" else " "))
         elif text == r"\hspace":
             stream.take("*")
             stream.argument()
@@ -127,12 +135,11 @@ def _without_typography(tokens: Tokens) -> list[Token]:
             kept.append(token._replace(text=r"\to" if "right" in text else r"\leftarrow"))
         elif text in (r"\underbrace", r"\overbrace") and text_of(kept[-3:]).endswith("+"):
             # After a plus, what the brace holds may be bracketed, whatever its signs.
-            opening, closing = (token._replace(text=part) for part in ("{", "}"))
             body = stream.argument()
             if text_of(body).startswith("-"):
                 body = [token._replace(text="("), *body, token._replace(text=")")]
             kept.append(token)
-            stream.push([opening, *body, closing])
+            stream.push([token._replace(text="{"), *body, token._replace(text="}")])
         elif text == r"\mathop" and (operator := _operator_in(stream)):
             stream.push(operator)
         elif text in _INTERTEXT:
@@ -226,6 +233,11 @@ def _drop_options(opening: Token, stream: Stream) -> None:
 def _unwrapped(tokens: Tokens) -> list[Token]:
     """A system of equations, without the brace that holds it together."""
     inner = trimmed(tokens, ",.")
+    if inner and (inner[0].text == r"\left" or environment(inner[0]) in _SYSTEM_ENVIRONMENTS):
+        levels = accumulate(bool(environment(t)) - bool(environment(t, "end")) for t in inner)
+        gaps = [i for i, level in enumerate(levels) if not level and inner[i].text == GAP]
+        if gaps and (system := _unwrapped(inner[: gaps[0]])) != inner[: gaps[0]]:
+            return [*system, inner[0]._replace(text=LINE_BREAK), *inner[gaps[0] :]]  # t > 0
     if inner and inner[0].text == r"\left":
         last = max((i for i, token in enumerate(inner) if token.text == r"\right"), default=0)
         body = trimmed(inner[1:last])[1:]

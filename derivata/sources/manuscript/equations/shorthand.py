@@ -1,8 +1,11 @@
 """The shorthand of the field, written out in the notation that the reader takes."""
 
 import re
+from contextlib import suppress
 from itertools import pairwise
 
+from derivata.errors import InputError
+from derivata.notation.names import canonical_name
 from derivata.notation.spelling import FUNCTIONS, UPRIGHT
 from derivata.sources.manuscript.equations.evaluation import evaluated
 from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, text_of
@@ -17,7 +20,7 @@ _TAKES_BRACKET = re.compile(
 )
 _MOMENT = re.compile(
     rf"(?:\\left)?\\langle ?({_FACTORS})(?:\\right)?\\rangle"
-    rf"|\\(?:overline|bar) ?\{{ ?(?=[^}}]*{_POWER}|[^}}]*\}}{_POWER} ?\}})({_FACTORS})\}}"
+    rf"|\\(?:overline|bar) ?\{{ ?({_FACTORS})\}}"
 )
 _RECURRING = re.compile(r"(?<![\d.])(\d{1,9}\.(\d{0,9}))\\(?:overline|bar)\{(\d{1,9})\}")
 _DENSITY = re.compile(r"(?:\\left)?\[([^][|]+(?:\||\\mid)[^][|]+?)(?:\\right)?\]")
@@ -26,8 +29,7 @@ _LOOSE_STAR = re.compile(
     r"| ?\\(?:star|ast)(?= ?(?:[-/+)},]|\\right|$)))"
 )
 _LABELLED_FUNCTION = re.compile(
-    r"(?<![\\^_])(?<!\\[a-z]{2})(?<!\\[a-z]{3})((?!e)[A-Za-z](?:_\w|_\{\w+\})?)"
-    r"\^\{?([a-jl-mo-z])\}?(?=\((?:t|0|t ?[-+] ?1)\))"
+    rf"(?<![\\^_A-Za-z])((?!e){_LETTER}{_SUBSCRIPT})\^\{{?([a-jlmo-su-z])\}}?(?=\([t0]\))"
 )
 _STIELTJES = re.compile(
     rf"(?:\\(?:mbox|text|mathrm)\{{(?:\\rm )?d([A-Z])\}}|(?:\\mathrm\{{d\}}|\bd) ?([FGP]))"
@@ -40,7 +42,7 @@ _RESPELLED = (
     (r"\\[hm]box\{ ?\\bf ?(\w)\}", r"\\mathbf{\1}"),
     # Braces that only hold a name together, as in {\mathcal R}(t).
     (
-        r"((?:^|[-+=(\[/{]|(?<![\\A-Za-z])[A-Za-z\d)\]]|\\left\(|\\cdot|\\times) ?)"
+        r"((?:^|[-+=(\[/{]|(?<![\\A-Za-z])(?<!frac )[A-Za-z\d)\]]|\\left\(|\\cdot) ?)"
         r"(?<!\\sqrt\[\w\])"
         r"\{ ?(\\(?:math(?:cal|bf|bb|scr)|(?:wide)?(?:hat|tilde)|bar|overline|dot)) ?"
         rf"(?:\{{({_LETTER})\}}|({_LETTER})) ?\}}",
@@ -52,6 +54,8 @@ _RESPELLED = (
     (r"\\int ?_\{? ?\\mathbb ?(\{R\}|R) ?\}(?! ?\^)", r"\\int_{-\\infty}^{\\infty}"),
     (r"\\Gamma(?=(?:\\left)?\([^(),]*,)", r"\\mathrm{uppergamma}"),
     (rf"(\\int.*d) ?\((\\[dD]elta ?{_LETTER})\)", r"\1\2"),
+    (r"\\Re(?= ?_)", r"\\mathfrak{R}"),
+    (r"[ .]*\\(square|blacksquare|Box)$", ""),
     (r"\^(\+|-(?![\w\\({]))", r"^{\1}"),
     (r"\\partial ?\^ ?(\d|\{\d\}) ?_ ?(\w|\\[A-Za-z]+|\{[^{}]*\})", r"\\partial_\2^\1"),
     (r"\\(mathbf|boldsymbol|bm|vec|underline) ?(\{0\}|0)|\{\\bf 0\}", " 0"),
@@ -65,7 +69,7 @@ def written_out(side: Tokens, formula: str = "") -> str:
         text = re.sub(typed, usual, text)
     text = _RECURRING.sub(_recurring, text)
     text = _SPECIES.sub(_species, text)
-    text = _MOMENT.sub(lambda m: rf" \mathrm{{mean}}_{{{(m[1] or m[2]).strip()}}}", text).strip()
+    text = _MOMENT.sub(_mean, text).strip()
     text = _LOOSE_STAR.sub(r"\1^*", text)
     text = _LABELLED_FUNCTION.sub(r"\1^{\\mathrm{\2}}", text)
     text = _OPERATOR_WORD.sub(r"\\mathrm{\1}", text)
@@ -74,6 +78,15 @@ def written_out(side: Tokens, formula: str = "") -> str:
     if density := _DENSITY.fullmatch(text):  # The Bayesians' [y | x].
         return f"P({density[1]})"
     return text
+
+
+def _mean(match: re.Match[str]) -> str:
+    """The mean of a product or a power is a name of its own. A bar on one name stays."""
+    if match[2]:
+        with suppress(InputError):
+            canonical_name(match[0])
+            return match[0]
+    return rf" \mathrm{{mean}}_{{{(match[1] or match[2]).strip()}}}"
 
 
 def _recurring(match: re.Match[str]) -> str:

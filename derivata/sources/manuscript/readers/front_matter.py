@@ -22,8 +22,9 @@ def fields_of(source: str) -> list[Field] | None:
     """Return the values of a YAML mapping in their order, or None if the text is not one."""
     try:
         root = yaml.compose(source, yaml.SafeLoader)
-        is_mapping = isinstance(root, yaml.MappingNode)
-        return list(_fields(root, (), source, set())) if is_mapping else None
+        if isinstance(root, yaml.MappingNode):
+            return list(_fields(root, (), source, set()))
+        return None
     except (yaml.YAMLError, RecursionError):
         return None
 

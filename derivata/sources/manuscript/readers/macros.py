@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from derivata.errors import InputError, Place
-from derivata.sources.manuscript.readers.conditionals import Conditionals
+from derivata.sources.manuscript.readers.conditionals import NO_VALUE, Conditionals
 from derivata.sources.manuscript.readers.folder import Folder
 from derivata.sources.manuscript.readers.packages import CUSTOMARY, PACKAGES, derivative
 from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, text_of, tokenise
@@ -193,8 +193,13 @@ class Expander:
             return self._define(name, macro, token)
         if text in _DOCUMENT_COMMAND:
             name, kinds = text_of(stream.argument()), text_of(stream.argument()).replace(" ", "")
-            macro = Macro(stream.argument(), ("",) * len(kinds))
-            return [] if kinds.strip("m") else self._define(name, macro, token)
+            body, known = stream.argument(), re.fullmatch(r"(o|O\{([^{}]*)\})?(m*)", kinds)
+            if not known:
+                return []
+            absent = NO_VALUE if known[2] is None else known[2]
+            arity = bool(known[1]) + len(known[3])
+            macro = Macro(body, ("",) * arity, tokenise(absent, "") if known[1] else None)
+            return self._define(name, macro, token)
         if text == r"\DeclareMathOperator":
             stream.take("*")
             name = text_of(stream.argument())
@@ -213,7 +218,8 @@ class Expander:
     def _define(self, name: str, macro: Macro, at: Token) -> list[Token]:
         if name in _COUNTER_FORMAT:
             return [at._replace(text=r"\def"), at._replace(text=name), *_braced(macro.body, at)]
-        if any(_CONDITIONAL.fullmatch(token.text) for token in macro.body):
+        tests = (token.text for token in macro.body if _CONDITIONAL.fullmatch(token.text))
+        if not all(map(self._conditionals.knows, tests)):
             # What it stands for is known only to TeX, so a formula that uses it is not read.
             macro = Macro([at._replace(text=r"\conditionalmacro")], macro.delimiters, macro.default)
         if name.startswith("\\") and not _STRUCTURE.fullmatch(name):

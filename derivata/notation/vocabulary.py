@@ -227,7 +227,8 @@ class Vocabulary:
     def _continues(self, at: int, stop: int) -> bool:
         pieces = self.pieces
         ended_word = pieces[at - 1].is_letter or pieces[at - 1].is_digit
-        if pieces[at].text == "d" and "d" not in self.names and pieces[at + 1].text in self.bound:
+        is_bound = not self.bound.isdisjoint({pieces[at + 1].text, pieces.joined(at + 1, at + 3)})
+        if pieces[at].text == "d" and "d" not in self.names and is_bound:
             return False  # The differential of an integral, as in rdt.
         return at < stop and ended_word and pieces[at].is_letter and not pieces[at].gap
 

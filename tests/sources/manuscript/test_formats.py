@@ -230,6 +230,30 @@ def test_word_s_old_equation_objects_are_counted(word):
     assert "MathType" in lost.flaw
 
 
+def test_word_s_own_ways_with_lines_numbers_and_signs(word):
+    def run(text):
+        return f"<m:r><m:t>{text}</m:t></m:r>"
+
+    field = "<w:fldSimple w:instr='SEQ Equation'><w:r><w:t>(8)</w:t></w:r></w:fldSimple>"
+    integral = (
+        f"<m:nary><m:sub>{run(0)}</m:sub><m:sup>{run(1)}</m:sup><m:e>{run('xⅆx')}</m:e></m:nary>"
+    )
+    displays = [
+        f"<m:oMath><m:eqArr><m:e>{run('a&amp;=b∙c#(1)')}</m:e></m:eqArr></m:oMath>",
+        f"<m:oMathPara><m:oMath>{run('u=v')}</m:oMath><m:oMath>{run('=w')}</m:oMath></m:oMathPara>",
+        f"<m:oMath>{run('y=')}{integral}</m:oMath>{field}",
+    ]
+    path, body = word("Text"), "".join(f"<w:p>{each}</w:p>" for each in displays).encode()
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile("new.docx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"<w:body>", b"<w:body>" + body))
+    assert [(spelled(f), f.rows[0].number) for f in formulas(path.with_name("new.docx"))] == [
+        (r"a&=b\cdotc", "1"),
+        (r"u=v\\=w", None),
+        (r"y=\int_{0}^{1}x\mathrm{d}x", "8"),
+    ]
+
+
 def test_word_without_pandoc_says_how_to_get_it(word, monkeypatch):
     path = word("$$a = b$$")
     monkeypatch.setenv("PATH", "")

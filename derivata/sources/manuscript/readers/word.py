@@ -1,5 +1,6 @@
 """The reader of Word's .docx, from pandoc's tree of it."""
 
+import io
 import json
 import re
 import shutil
@@ -13,10 +14,17 @@ from typing import Any
 
 from derivata.errors import InputError, Place
 from derivata.sources.manuscript.readers.latex import LatexReader
-from derivata.sources.manuscript.readers.tokens import annotation, tokenise_at
+from derivata.sources.manuscript.readers.tokens import (
+    Stream,
+    Token,
+    annotation,
+    text_of,
+    tokenise,
+    tokenise_at,
+)
 
-LARGEST = 500 * 2**20  # Unpacked, with its pictures.
-_LARGEST_TEXT = 50 * 2**20
+LARGEST = 50 * 2**20
+_TEXT_PARTS = r"word/(document\d*|footnotes|endnotes)\.xml"
 _SECONDS = 120
 _WORDS_SHOWN = 6
 _NUMBER = r"[(\[]\s*(?:Eq(?:uation|n?\.?)\s*)?([A-Z]?\.?\d+(?:[.-]\d+)?[a-z]?)\s*[)\]]"
@@ -32,19 +40,17 @@ Node = dict[str, Any]
 
 def read_word(path: Path, file: str, latex: LatexReader) -> None:
     """Add the document at this path. Findings cite it as `file`."""
-    markup = _markup(path, Place(file))
-    tree = _tree(path, Place(file))
-    reader = _Reader(latex, file)
+    parts = _parts(path, Place(file))
+    tree = _tree(parts, Place(file))
     meta = tree.get("meta", {})
     latex.composer.title = _plain(meta.get("title", []))
-    reader.blocks([meta.get("abstract", []), tree["blocks"]])
+    _Reader(latex, file).blocks([meta.get("abstract", []), tree["blocks"]])
     # What pandoc passes over is counted from the file itself.
-    markup = re.sub(
-        r"<(mc:Fallback|w:del|w:moveFrom)\b[^>]*(?<!/)>.*?</\1>", "", markup, flags=re.S
-    )
-    equations = re.findall(r"<m:oMath[ >].*?</m:oMath>", markup, re.DOTALL)
-    missed = sum("<m:t" in each for each in equations) - sum(1 for _ in _all(tree, "Math"))
-    objects = len(re.findall(r'ProgID="Equation\.', markup))
+    markup = b"".join(part for name, part in parts.items() if re.fullmatch(_TEXT_PARTS, name))
+    markup = re.sub(rb"(?s)<(mc:Fallback|w:del|w:moveFrom)\b[^>]*(?<!/)>.*?</\1>", b"", markup)
+    equations = re.finditer(rb"(?s)<(m:oMathPara|m:oMath)[ >].*?</\1>", markup)
+    missed = sum(b"<m:t" in each[0] for each in equations) - sum(1 for _ in _all(tree, "Math"))
+    objects = markup.count(b'ProgID="Equation.')
     for count, cause in (
         (objects, "it is a MathType or Equation 3.0 object; convert it to Word's own equations"),
         (missed, "pandoc passes over this equation, as it does over those in text boxes"),
@@ -53,17 +59,15 @@ def read_word(path: Path, file: str, latex: LatexReader) -> None:
             latex.composer.unread(cause, Place(file))
 
 
-def _markup(path: Path, place: Place) -> str:
+def _parts(path: Path, place: Place) -> dict[str, bytes]:
+    """The markup of a .docx, without its pictures."""
     try:
         with zipfile.ZipFile(path) as archive:
-            members = archive.infolist()
-            names = r"word/(document\d*|footnotes|endnotes)\.xml"
-            texts = [member for member in members if re.fullmatch(names, member.filename)]
-            sizes = [sum(member.file_size for member in each) for each in (members, texts)]
-            if sizes[0] > LARGEST or sizes[1] > _LARGEST_TEXT:
-                cause = f"a Word file may unpack to {LARGEST // 2**20} MB at most"
-                raise InputError(f"{cause}, and its text to {_LARGEST_TEXT // 2**20} MB", place)
-            return "".join(archive.read(member).decode("utf-8", "replace") for member in texts)
+            members = [m for m in archive.infolist() if m.filename.endswith((".xml", ".rels"))]
+            if sum(member.file_size for member in members) > LARGEST:
+                cause = f"the text of a Word file may unpack to {LARGEST // 2**20} MB at most"
+                raise InputError(cause, place)
+            return {member.filename: archive.read(member) for member in members}
     except FileNotFoundError:
         raise InputError("there is no such file", place) from None
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError):
@@ -71,14 +75,20 @@ def _markup(path: Path, place: Place) -> str:
         raise InputError(cause, place) from None
 
 
-def _tree(path: Path, place: Place) -> Node:
+def _tree(parts: dict[str, bytes], place: Place) -> Node:
     pandoc = shutil.which("pandoc")
     if not pandoc:
         raise InputError(_NO_PANDOC, place)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, part in parts.items():
+            # pandoc drops a simple field with its text, which may be an equation's number.
+            archive.writestr(name, re.sub(rb"</?w:fldSimple\b[^>]*>", b"", part))
     command = [pandoc, "--from=docx", "--to=json", "--track-changes=accept"]
     try:
-        with path.open("rb") as content:
-            done = subprocess.run(command, stdin=content, capture_output=True, timeout=_SECONDS)
+        done = subprocess.run(
+            command, input=content.getvalue(), capture_output=True, timeout=_SECONDS
+        )
     except subprocess.TimeoutExpired:
         raise InputError(f"pandoc did not finish with it in {_SECONDS} s", place) from None
     if done.returncode:
@@ -165,8 +175,12 @@ class _Reader:
 
 def _as_typed(text: str) -> str:
     """Undo what the way through Word's markup does to a formula."""
+    text = re.sub(r"\\text\{[^{}]*\}", lambda words: words[0].replace("\\ ", " "), text)
+    text = re.sub(r"\\mathbb\{([de])\}", r"\\mathrm{\1}", _without_boxes(text))
+    text = re.sub(r"(?<![_^{])\\bullet\b", r"\\cdot", text)
     text = text.replace(r"\lbrack", "[").replace(r"\rbrack", "]")
-    text = re.sub(r"\\left([(\[])\s*|\s*\\right([)\]])", r"\1\2", text)  # Word stretches them all.
+    if not re.search(r"^\\left\.|\\right\.[\\ ]*$", text):  # It may carry on in another display.
+        text = re.sub(r"\\left([(\[])\s*|\s*\\right([)\]])", r"\1\2", text)  # Word stretches all.
     # Word keeps lines in an array, with & as a mark to align them at.
     lines = re.fullmatch(
         r"\s*\\begin\{(matrix|array)\}(?:\{[lcr]+\})?(.*)\\end\{\1\}\s*", text, re.S
@@ -174,6 +188,24 @@ def _as_typed(text: str) -> str:
     if lines and not re.search(rf"\\end\{{{lines[1]}\}}", lines[2].partition(r"\begin")[0]):
         text = lines[2].replace(r"\&", "&") if re.search(r"[=<>]|\\[lg]eq", lines[2]) else text
     return text
+
+
+def _without_boxes(text: str) -> str:
+    """Drop the braces around each line of a display, and around what an integral or a sum holds."""
+    stream, lines = Stream(tokenise(text, "")), list[str]()
+    while stream.take("{"):
+        lines.append(text_of(stream.until("}")))
+    if len(lines) > 1 and not stream.peek() and re.search(r"[=<>]|\\[lg]eq|\\approx", text):
+        text = r" \\ ".join(lines)
+    stream, kept = Stream(tokenise(text, "")), list[Token]()
+    for token in stream:
+        kept.append(token)
+        if token.text in (r"\int", r"\sum", r"\prod"):
+            while stream.peek() in ("_", "^"):
+                kept += [*stream.single(), *tokenise(f"{{{text_of(stream.argument())}}}", "")]
+            if stream.take("{"):
+                stream.push([token._replace(text=" "), *stream.until("}")])
+    return re.sub(r"(?<!\\)\\$", "", text_of(kept))  # What is left of a last `\\ `.
 
 
 def _is_display(inlines: list[Any]) -> bool:

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from derivata.checking.clock import abandoned_after
 from derivata.checking.logic import (
     ANY_SIGN,
     FALSE,
@@ -37,6 +38,7 @@ from derivata.model.implicit import Root, RootCount
 from derivata.theory.factoring import coefficients, factors_of, kernels_of
 
 MOST_FACTORS = 16
+SECONDS = 10  # Then the shortest form so far will do.
 
 
 def simplest(statement: Boolean, domain: Domain) -> Logic:
@@ -47,11 +49,14 @@ def simplest(statement: Boolean, domain: Domain) -> Logic:
     for truth, claim in ((TRUE, logic), (FALSE, negation(logic))):
         if domain.proves(to_sympy(claim)):
             return truth
-    best = _as_conjunction(logic, domain)
-    if _length(best) > 12 or any(isinstance(part, Some) for part in conjuncts(best)):
-        best = min(best, negation(_as_conjunction(negation(logic), domain)), key=_length)
-    cases = _by_cases(best, domain)
-    return cases if cases and _length(cases) <= 1.5 * _length(best) + 2 else best
+    best = logic
+    with abandoned_after(SECONDS):
+        best = _as_conjunction(logic, domain)
+        if any(isinstance(part, Some) for part in conjuncts(best)):
+            best = min(best, negation(_as_conjunction(negation(logic), domain)), key=_length)
+        cases = _by_cases(best, domain)
+        best = cases if cases and _length(cases) <= 1.5 * _length(best) + 2 else best
+    return best
 
 
 def _by_cases(logic: Logic, domain: Domain) -> Logic | None:
@@ -72,7 +77,10 @@ def _by_cases(logic: Logic, domain: Domain) -> Logic | None:
 def _as_conjunction(logic: Logic, domain: Domain) -> Logic:
     """Add the signs of factors that follow from it, and then drop all that the rest implies."""
     inside = domain.assuming(to_sympy(logic))
-    implied = [_implied_sign(factor, domain, inside) for factor in _factors(logic, domain)]
+    implied: list[Logic] = []
+    with abandoned_after(SECONDS / 3):
+        for factor in sorted(_factors(logic, domain), key=sp.count_ops):
+            implied.append(_implied_sign(factor, domain, inside))
     parts = list(conjuncts(logic, *implied))
     for part in sorted(parts, key=_length, reverse=True):
         others = [other for other in parts if other != part]
@@ -125,6 +133,8 @@ def _borders(factor: Expr) -> Iterator[Expr]:
                 yield kernel.at(value)
             elif kernel.is_Pow and kernel.exp.is_Rational:
                 yield kernel.base - value**kernel.exp.q
+            elif kernel.is_Pow and value in (0, 1):
+                yield kernel.base - value
             elif isinstance(kernel, sp.exp | sp.log) and not value.free_symbols:
                 yield kernel.args[0] - kernel.inverse()(value)
 

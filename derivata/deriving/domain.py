@@ -12,6 +12,7 @@ from derivata.checking.clock import abandoned_after
 from derivata.checking.evaluation import Evaluator, Point, signs_of, truth_at
 from derivata.checking.inline import domain_points
 from derivata.checking.logic import Unsupported, from_sympy
+from derivata.model.definedness import BINDERS
 from derivata.model.enclosures import NoValue
 from derivata.model.scope import Scope
 from derivata.theory.setting import is_proved
@@ -54,7 +55,9 @@ class Domain:
 
     def proves(self, statement: Boolean) -> bool:
         """Return whether the statement provably holds wherever it is defined."""
-        return False not in self.truths(statement) and is_proved(statement, self.scope)
+        return False not in self.truths(statement) and is_proved(
+            statement, self.scope, is_sampled=True
+        )
 
     def seen_signs(self, value: Expr) -> set[int]:
         """Return the signs that the value is seen to take."""
@@ -78,6 +81,22 @@ class Domain:
         """Return the one sign that the value is seen to have, or 0. This proves nothing."""
         seen = self.seen_signs(value) - {0}
         return self.sign(value) if not seen else seen.pop() if len(seen) == 1 else 0
+
+    def without_kinks(self, value: Expr) -> Expr:
+        """Return the value with each abs, min and max that provably keeps to one branch put in."""
+
+        def branch(kink: Expr) -> Expr:
+            options = (kink.args[0], -kink.args[0]) if kink.func is sp.Abs else kink.args
+            sign = sp.Le if kink.func is sp.Min else sp.Ge
+            for option in options if kink.free_symbols <= value.free_symbols else ():
+                others = (other for other in options if other != option)
+                if all(self.proves(sign(option, other, evaluate=False)) for other in others):
+                    return option
+            return kink
+
+        if value.has(*BINDERS):
+            return value
+        return value.replace(lambda node: isinstance(node, sp.Abs | sp.Min | sp.Max), branch)
 
     def _points_for(self, value: Basic) -> list[Point]:
         return [point for point in self.points if value.free_symbols <= point.keys()]

@@ -70,6 +70,9 @@ class Names:
         # A name for a root comes first, since other names may hold that root.
         order = sorted(self.values, key=lambda name: not isinstance(self.values[name], Implicit))
         for name in order:
+            # A name must not bring in a symbol that the value does not depend on.
+            if name not in self.wanted and not self.values[name].free_symbols <= value.free_symbols:
+                continue
             more = [
                 new
                 for old in attempts

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol
@@ -96,7 +97,7 @@ class Wording:
                 enough = whole.assuming(to_sympy(logic))
                 if all(map(enough.proves, needs[:position])):
                     worded, domain = [], whole
-            worded += (worded_condition(part, domain, self._names()) for part in conjuncts(logic))
+            worded += (worded_condition(part, domain, self._names) for part in conjuncts(logic))
             domain = whole.assuming(*needs[: position + 1])
         return worded
 
@@ -117,14 +118,14 @@ class Wording:
             return sp.ImmutableMatrix(*value.shape, entries)
         if is_condition(value):
             logic = simplest(value, domain)
-            return worded_condition(logic, domain, self._names())
+            return worded_condition(logic, domain, self._names)
         if isinstance(value, sp.Piecewise):
             return self._cases(value, domain)
         if not isinstance(value, Expr):
             return value
         usual = domain.assuming(*self.usual)
         usual = usual if usual.points else domain
-        return worded_value(value, domain, self._names(), usual, termwise=termwise)
+        return worded_value(value, domain, self._names, usual, termwise=termwise)
 
     def _cases(self, cases: sp.Piecewise, domain: Domain) -> Expr:
         rows = []
@@ -148,13 +149,18 @@ class Wording:
         if is_condition(value) and value.args:
             return value.func(*(self._closed(part, domain) for part in value.args), evaluate=False)
         closed = closed_form(value, domain.scope) if value.has(*BINDERS) else None
-        return value if closed is None else closed
+        value = value if closed is None else closed
+        return domain.without_kinks(value) if isinstance(value, Expr) else value
 
+    @cached_property
     def _names(self) -> Names:
-        return Names(self.quantities, self.wanted)
+        names = Names(self.quantities, self.wanted)
+        domain = Domain(self.scope, sp.Tuple(*names.values.values()).free_symbols)
+        names.values = {name: domain.without_kinks(value) for name, value in names.values.items()}
+        return names
 
     def _symbols(self) -> set[Symbol]:
-        return set().union(*(value.free_symbols for value in self._names().values.values()))
+        return set().union(*(value.free_symbols for value in self._names.values.values()))
 
 
 def meaning_to_use(name: str, scope: Scope) -> Meaning:

@@ -28,6 +28,7 @@ from derivata.notation.names import parts_of, plain_spelling
 from derivata.notation.substitution import Substitution
 from derivata.paper import Paper
 from derivata.theory.elimination import Solution, solutions
+from derivata.theory.roots import smooth_branches
 from derivata.theory.setting import Setting, is_proved
 from derivata.theory.transcendental_roots import existence_of_only_root
 
@@ -68,7 +69,8 @@ def solve(
         raise InputError("give the names of the values to solve for")
     equations = _equations(relations, names, where, scope)
     setting = Setting(scope, _intervals(equations), checkable=True)
-    residuals = [each.lhs - each.rhs for each in equations.equalities]
+    domain = Domain(scope, sp.Tuple(*equations.equalities).free_symbols)
+    residuals = [domain.without_kinks(each.lhs - each.rhs) for each in equations.equalities]
     found = [
         _candidate(s, equations, scope) for s in solutions(residuals, equations.unknowns, setting)
     ]
@@ -197,17 +199,21 @@ def _candidate(values: Solution, equations: Equations, scope: Scope) -> Candidat
     put = Substitution(values, arithmetic)
     arithmetic.need(*conditions_of(sp.Tuple(*values.values())), *put.conditions(equations.needs))
     equalities = [put(each) for each in equations.equalities]
-    # Squaring gives roots that solve the equation for some parameters only.
-    if any(_has_radical(each, equations.unknowns) for each in equations.equalities):
-        arithmetic.need(*(each for each in equalities if not is_proved(each, scope)))
+    # Squaring and cases give roots that solve the equation for some parameters only.
+    if any(_has_branches(each, equations.unknowns) for each in equations.equalities):
+        doubtful = [each for each in equalities if not is_proved(each, scope)]
+        inside = [put(each) for each in equations.domain]
+        if doubtful and inside and all(is_proved(e, scope.assuming(*inside)) for e in doubtful):
+            doubtful = inside  # Within the declared domain it does solve them.
+        arithmetic.need(*doubtful)
     needs = tuple(dict.fromkeys(arithmetic.needs))
     meets = sp.And(*map(put, (*equations.domain, *equations.where)), evaluate=False)
     return None if sp.false in needs else Candidate(values, needs, meets)
 
 
-def _has_radical(equation: Boolean, unknowns: Sequence[Symbol]) -> bool:
-    powers = equation.atoms(sp.Pow)
-    return any(p.base.has(*unknowns) and not p.exp.is_Integer for p in powers)
+def _has_branches(equation: Boolean, unknowns: Sequence[Symbol]) -> bool:
+    has_root = any(p.base.has(*unknowns) and not p.exp.is_Integer for p in equation.atoms(sp.Pow))
+    return has_root or bool(smooth_branches(equation.lhs - equation.rhs, list(unknowns)))
 
 
 def _may_be_feasible(candidate: Candidate, scope: Scope) -> bool:

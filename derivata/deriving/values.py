@@ -43,7 +43,11 @@ def short_form(value: Expr, names: Names) -> Expr:
     value = _with_short_arguments(value, names)
     whole = factored(value)
     sums = [sp.Add(*map(factored, value.args))] if value.is_Add else [value]
-    return min([whole, *sums], key=lambda form: names.size(form) * (_SLACK if form != whole else 1))
+    best = min([whole, *sums], key=lambda form: names.size(form) * (_SLACK if form != whole else 1))
+    if any(not power.exp.is_number for power in best.atoms(sp.Pow)):
+        joined = _with_short_arguments(sp.powsimp(best, combine="exp"), names)  # r r^(b - 1)
+        return min(best, joined, key=names.size)
+    return best
 
 
 def _with_short_arguments(value: Basic, names: Names) -> Basic:

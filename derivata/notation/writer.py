@@ -178,11 +178,17 @@ class Writer(ABC):
 
     def _in_powers(self, value: Implicit, unknown: Expr) -> str:
         """A polynomial from its highest power down, with that term positive."""
-        terms = [c * unknown**n for n, c in enumerate(reversed(value.coefficients)) if c != 0][::-1]
+        terms = [(c, unknown**n) for n, c in enumerate(reversed(value.coefficients)) if c != 0]
         if not terms:
             return self.write(value.at(unknown))
-        texts = [self.write(-term if _is_negative(terms[0]) else term) for term in terms]
-        return texts[0] + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in texts[1:])
+        text, is_turned = "", terms[-1][0].could_extract_minus_sign()
+        for coefficient, power in reversed(terms):
+            coefficient = -coefficient if is_turned else coefficient
+            is_negative = all(map(_is_negative, sp.Add.make_args(coefficient)))
+            size = (-coefficient if is_negative else coefficient) * power
+            written = self.factor(size) if is_negative else self.write(size)
+            text += f"{' - ' if is_negative else ' + ' if text else ''}{written}"
+        return text
 
     def root_of(self, root: sp.CRootOf) -> str:
         polynomial = self.write(root.poly.as_expr(sp.Symbol("z")))

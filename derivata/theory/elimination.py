@@ -14,7 +14,7 @@ from derivata.errors import InputError
 from derivata.intake import caller
 from derivata.theory.algebraic import vanishes
 from derivata.theory.factoring import coefficients, factored, factors_of, pseudo_remainder
-from derivata.theory.roots import may_solve, roots_of_factor, without_square_root
+from derivata.theory.roots import may_solve, roots_of_factor, smooth_branches, without_square_root
 from derivata.theory.setting import Setting, in_time
 
 Solution = dict[Symbol, Expr]
@@ -106,6 +106,8 @@ class _Elimination:
             return self.roots(equations[0], next(iter(holding)))
         for equation in equations:
             others = [other for other in equations if other != equation]
+            if branches := smooth_branches(equation, self.unknowns):
+                return (each for branch in branches for each in self.solved([branch, *others]))
             if (cases := self.inverted(equation)) is not None:
                 return (each for case in cases for each in self.solved([*case, *others]))
         if len(equations) == 1:

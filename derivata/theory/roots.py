@@ -34,10 +34,28 @@ def roots_of_factor(factor: Expr, unknown: Symbol, setting: Setting) -> list[Exp
         if not any(terms):
             return [unknown]
         return polynomial_roots(terms[terms.index(next(filter(None, terms))) :], unknown, setting)
+    if branches := smooth_branches(factor, [unknown]):
+        if any(factors_of(branch)[0][0] == 0 for branch in branches):
+            raise InputError(f"the equation may hold on a whole range of {unknown}", caller())
+        return [root for branch in branches for root in candidates(branch, unknown, setting)]
     squared = without_square_root(factor, [unknown])
     if squared is not None:
         return candidates(squared, unknown, setting)
     return transcendental_roots(factor, unknown, setting)
+
+
+def smooth_branches(value: Expr, unknowns: list[Symbol]) -> list[Expr]:
+    """Return the value with each branch of one abs, min, max, sign or list of cases put in."""
+    for kink in sp.ordered(value.atoms(sp.Abs, sp.Min, sp.Max, sp.sign, sp.Piecewise)):
+        if kink.has(*unknowns):
+            if isinstance(kink, sp.Piecewise):
+                options = [branch for branch, _ in kink.args]
+            else:
+                inside = kink.args[0]
+                options = {sp.Abs: [inside, -inside], sp.sign: [1, -1]}.get(kink.func, kink.args)
+            at_zero = [kink.args[0]] if kink.func is sp.sign else []
+            return [value.xreplace({kink: sp.S(option)}) for option in options] + at_zero
+    return []
 
 
 def without_square_root(factor: Expr, unknowns: list[Symbol]) -> Expr | None:

@@ -47,8 +47,11 @@ class Setting:
         return self.scope.assuming(*bounds)
 
 
-def is_proved(statement: Boolean, scope: Scope) -> bool:
-    """Return whether a short proof shows the statement, wherever it is defined."""
+def is_proved(statement: Boolean, scope: Scope, *, is_sampled: bool = False) -> bool:
+    """Return whether a short proof shows the statement, wherever it is defined.
+
+    It is first tried at a few points, unless the caller has done so.
+    """
     from derivata.checking.decide import quick_proof  # The checker is slow to import.
     from derivata.checking.logic import Unsupported
     from derivata.checking.problem import pose
@@ -61,7 +64,7 @@ def is_proved(statement: Boolean, scope: Scope) -> bool:
             problem = pose(statement, (), scope)
             # Sampling a function's formula or an implicit root costs more than a failed proof.
             is_plain = not sp.Tuple(statement, *scope.assumptions).has(Unspecified, Implicit)
-            if is_plain and not looks_true(problem.hypotheses, problem.goal):
+            if is_plain and not is_sampled and not looks_true(problem.hypotheses, problem.goal):
                 return False
             return quick_proof(problem, float("inf"))
     except Unsupported:

@@ -27,8 +27,10 @@ def transcendental_roots(residual: Expr, unknown: Symbol, setting: Setting) -> l
     is_periodic = any(call.has(unknown) for call in residual.atoms(sp.sin, sp.cos, sp.tan))
     found = None if is_periodic else _closed_forms(residual, unknown)
     lower = {w for root in found or () for w in root.atoms(sp.LambertW) if len(w.args) == 2}
-    if found is not None and _scan_finds_more(residual, unknown, found, setting):
-        found = None
+    if not found and is_proved(sp.Ne(residual, 0, evaluate=False), setting.scope):
+        return []
+    if not found or _scan_finds_more(residual, unknown, found, setting):
+        found = None  # SymPy also gives an empty list where it merely finds nothing.
     if found is not None and not (lower and setting.checkable):
         return found
     low, high = setting.interval(unknown)

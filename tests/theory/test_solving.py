@@ -179,3 +179,12 @@ def test_solving_has_a_time_limit(monkeypatch):
     dense = [(n + m + c + k) ** 5 - k * n**3 * m**2 - a * c**4 - b**k for k in (1, 2, 3)]
     with pytest.raises(InputError, match="solving was stopped"):
         unique_solution(dense, [n, m, c])
+
+
+def test_each_branch_of_a_kink_is_solved():
+    assert set(roots(abs(x - a) - b, x)) == {a - b, a + b}
+    assert roots(sp.Max(x, 2 * x) - 4, x) == [2]
+    assert roots(sp.Piecewise((x**2, x < 0), (x / 2, True)) - 1, x) == [-1, 2]
+    assert unique_solution([abs(x) + n - 3, sp.Min(x, 0) + x - 2 * n], [x, n]) == {x: 2, n: 1}
+    with pytest.raises(InputError, match="a whole range"):
+        roots(abs(x) - x, x)

@@ -12,6 +12,7 @@ from derivata.checking.clock import abandoned_after
 from derivata.checking.evaluation import Evaluator, Point, signs_of, truth_at
 from derivata.checking.inline import domain_points
 from derivata.checking.logic import Unsupported, from_sympy
+from derivata.checking.reductions.claim import without_operators
 from derivata.model.definedness import BINDERS
 from derivata.model.enclosures import NoValue
 from derivata.model.scope import Scope
@@ -25,7 +26,7 @@ class Domain:
     """The points at which a scope's assumptions hold."""
 
     def __init__(self, scope: Scope, symbols: Iterable[Symbol]) -> None:
-        self.scope = scope
+        self.scope = without_operators(scope)
         self.symbols = frozenset(symbols)
         self._points: list[Point] | None = None
         self._signs: dict[Expr, int] = {}

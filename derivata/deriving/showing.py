@@ -12,7 +12,6 @@ from derivata import notation
 from derivata.checking.clock import abandoned_after
 from derivata.checking.evidence import formula
 from derivata.checking.existence import with_names
-from derivata.checking.inline import closed_form
 from derivata.checking.logic import Unsupported, conjuncts, to_sympy
 from derivata.deriving.conditions import simplest
 from derivata.deriving.domain import Domain
@@ -20,11 +19,13 @@ from derivata.deriving.layout import chained, in_rising_powers
 from derivata.deriving.naming import Names, is_number
 from derivata.deriving.relations import worded_condition
 from derivata.deriving.values import worded_value
+from derivata.deriving.working_out import worked_out
 from derivata.errors import InputError, Place
 from derivata.intake import is_condition
-from derivata.model.definedness import BINDERS, conditions_of
+from derivata.model.definedness import conditions_of
 from derivata.model.implicit import Root
 from derivata.model.items import Model, Solved
+from derivata.model.operators import has_operators
 from derivata.model.results import Formula, Shown
 from derivata.model.scope import Meaning, Quantity, Reading, Scope, Variable
 from derivata.notation.names import plain_spelling
@@ -76,13 +77,18 @@ class Wording:
         if isinstance(value, Root) and set(reading.conditions) <= set(conditions_of(value)):
             return value, []  # Its words say that it is a root, where there is one.
         needs = list(dict.fromkeys([*reading.conditions, *conditions_of(value)]))
+        value = worked_out(value, self.scope.assuming(*needs))
+        needs = [
+            worked_out(need, self.scope) for need in dict.fromkeys([*needs, *conditions_of(value)])
+        ]
+        if has_operators(sp.Tuple(value, *needs)):
+            return value, needs
         domain = Domain(self.scope, sp.Tuple(value, *needs).free_symbols | self._symbols())
         with abandoned_after(SECONDS):
             try:
                 needs = [need for need in needs if not domain.proves(need)]
-                defined = domain.assuming(*needs)
-                closed = self._closed(value, defined)
-                return self._worded(closed, defined, termwise), self.conditions(needs, domain)
+                worded = self._worded(value, domain.assuming(*needs), termwise)
+                return worded, self.conditions(needs, domain)
             except (Unsupported, ZeroDivisionError):
                 pass
         return value, needs
@@ -123,6 +129,7 @@ class Wording:
             return self._cases(value, domain)
         if not isinstance(value, Expr):
             return value
+        value = domain.without_kinks(value)
         usual = domain.assuming(*self.usual)
         usual = usual if usual.points else domain
         return worded_value(value, domain, self._names, usual, termwise=termwise)
@@ -140,23 +147,16 @@ class Wording:
             return rows[0][0]
         return sp.Piecewise(*rows, evaluate=False) if rows else cases
 
-    def _closed(self, value: Basic, domain: Domain) -> Basic:
-        if isinstance(value, sp.MatrixBase):
-            return value.applyfunc(lambda entry: self._closed(entry, domain))
-        if value.is_Relational:
-            sides = (self._closed(side, domain) for side in value.args)
-            return sp.Rel(*sides, value.rel_op, evaluate=False)
-        if is_condition(value) and value.args:
-            return value.func(*(self._closed(part, domain) for part in value.args), evaluate=False)
-        closed = closed_form(value, domain.scope) if value.has(*BINDERS) else None
-        value = value if closed is None else closed
-        return domain.without_kinks(value) if isinstance(value, Expr) else value
-
     @cached_property
     def _names(self) -> Names:
         names = Names(self.quantities, self.wanted)
         domain = Domain(self.scope, sp.Tuple(*names.values.values()).free_symbols)
-        names.values = {name: domain.without_kinks(value) for name, value in names.values.items()}
+        for name, value in list(names.values.items()):
+            closed = worked_out(value, self.scope) if name in names.wanted else value
+            if has_operators(closed):
+                del names.values[name]
+            else:
+                names.values[name] = domain.without_kinks(closed)
         return names
 
     def _symbols(self) -> set[Symbol]:

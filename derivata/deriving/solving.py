@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import pairwise
+from itertools import chain, count, pairwise
 
 import sympy as sp
 from sympy import Expr, Symbol
@@ -16,11 +16,13 @@ from derivata.deriving.domain import Domain
 from derivata.deriving.layout import chained
 from derivata.deriving.showing import Wording
 from derivata.deriving.verification import claims_about
+from derivata.deriving.working_out import worked_out
 from derivata.errors import InputError, Place
 from derivata.intake import ordered_arguments
 from derivata.model.definedness import conditions_of
 from derivata.model.implicit import Root, RootCount
 from derivata.model.items import Export, Solved
+from derivata.model.operators import has_operators
 from derivata.model.results import Formula, Shown
 from derivata.model.scope import Reading, Scope, Variable
 from derivata.notation.arithmetic import Arithmetic
@@ -94,7 +96,9 @@ def solve(
         for line in lines:
             paper.add(line if is_named else replace(line, name=""))
         paper_lines.append(lines)
-    stem = notation.plain_name(names[0])
+    first, taken = notation.plain_name(names[0]), {claim.id for claim in paper.claims}
+    stems = chain([first], (f"{first}-{number}" for number in count(2)))
+    stem = next(each for each in stems if f"{each}-complete" not in taken)
     for claim in claims_about(equations, kept, replace(setting, scope=paper.scope)):
         paper.add(replace(claim, id=paper.unused_id(f"{stem}-{claim.id}"), place=place))
     return paper_lines
@@ -128,7 +132,9 @@ def summary(lines: Sequence[Sequence[Shown]]) -> str:
 def _equations(
     relations: Sequence[Reading], names: Sequence[str], where: Reading | None, scope: Scope
 ) -> Equations:
-    parts = [part for reading in relations for part in _conjuncts(reading.value)]
+    parts = [part for each in relations for part in _conjuncts(worked_out(each.value, scope))]
+    if has_operators(sp.Tuple(*parts)):
+        raise InputError("a family, a moment or an optimum here has no closed form to solve with")
     equalities = tuple(part for part in parts if isinstance(part, sp.Eq))
     symbols = sp.Tuple(*equalities).free_symbols
     if not equalities:
@@ -213,6 +219,7 @@ def _candidate(values: Solution, equations: Equations, scope: Scope) -> Candidat
 
 def _has_branches(equation: Boolean, unknowns: Sequence[Symbol]) -> bool:
     has_root = any(p.base.has(*unknowns) and not p.exp.is_Integer for p in equation.atoms(sp.Pow))
+    has_root |= any(root.has(*unknowns) for root in equation.atoms(Root))
     return has_root or bool(smooth_branches(equation.lhs - equation.rhs, list(unknowns)))
 
 
@@ -233,8 +240,8 @@ def _may_be_feasible(candidate: Candidate, scope: Scope) -> bool:
 
 def _never_exists(root: Root, scope: Scope) -> bool:
     zeros = [sp.Dummy(real=True) for _ in range(max(1, abs(root.rank)))]
-    chain = [end for end in (root.low, *zeros, root.high) if not end.is_infinite]
-    order = [sp.Lt(*pair, evaluate=False) for pair in pairwise(chain)]
+    row = [end for end in (root.low, *zeros, root.high) if not end.is_infinite]
+    order = [sp.Lt(*pair, evaluate=False) for pair in pairwise(row)]
     equations = [sp.Eq(root.at(zero), 0, evaluate=False) for zero in zeros]
     return is_proved(sp.Not(sp.And(*order, *equations, evaluate=False)), scope)
 

@@ -186,7 +186,7 @@ class Writer(ABC):
             coefficient = -coefficient if is_turned else coefficient
             is_negative = all(map(_is_negative, sp.Add.make_args(coefficient)))
             size = (-coefficient if is_negative else coefficient) * power
-            written = self.factor(size) if is_negative else self.write(size)
+            written = self.term(size, size) if is_negative else self.write(size)
             text += f"{' - ' if is_negative else ' + ' if text else ''}{written}"
         return text
 

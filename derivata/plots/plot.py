@@ -10,10 +10,12 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from derivata import notation
+from derivata.deriving.working_out import worked_out
 from derivata.errors import InputError, Place
 from derivata.intake import exact, is_condition, reading_of
 from derivata.model.functions import Unspecified, unspecified
 from derivata.model.items import Figure, Model, System
+from derivata.model.operators import has_operators
 from derivata.model.patches import patched
 from derivata.model.results import Formula
 from derivata.model.scope import Quantity, Scope
@@ -118,7 +120,8 @@ def add_plot(
         # Time, which an orbit in a phase plane may be given, comes last.
         axes = tuple(sorted(axes, key=lambda a: (a.symbol not in varying, a.symbol not in free)))
     else:
-        subjects, free = [each._replace(value=put(each.value)) for each in subjects], set(ranges)
+        subjects = [s._replace(value=put(worked_out(s.value, scope))) for s in subjects]
+        free = set(ranges)
         kind = _kind_for_formulas(subjects, list(ranges), firsts)
     domain = _domain(scope, put, free, firsts)
     numbers = tuple({state: _number(value) for state, value in start.items()} for start in firsts)
@@ -251,7 +254,7 @@ def _domain(
     """What is stated of the symbols that vary. The fixed values must meet the rest."""
     stated = [*(b for each in scope.variables.values() for b in each.bounds), *scope.assumptions]
     kept = []
-    for relation in stated:
+    for relation in (each for each in stated if not has_operators(each)):
         rest = put(relation)
         cases = [rest, *(Substitution(start, Arithmetic())(rest) for start in starts)]
         if any(not case.free_symbols and settled(case) is sp.false for case in cases):

@@ -14,7 +14,7 @@ from derivata.errors import InputError
 from derivata.intake import caller
 from derivata.theory.algebraic import vanishes
 from derivata.theory.factoring import coefficients, factored, factors_of, pseudo_remainder
-from derivata.theory.roots import may_solve, roots_of_factor, smooth_branches, without_square_root
+from derivata.theory.roots import may_solve, roots_of_factor, smooth_branches, without_a_root
 from derivata.theory.setting import Setting, in_time
 
 Solution = dict[Symbol, Expr]
@@ -122,7 +122,7 @@ class _Elimination:
             others = [other for other in equations if other != equation]
             if sum(equation in held for held in holding.values()) == 1:
                 return self.in_turn([equation], others)
-            if (squared := without_square_root(equation, self.unknowns)) is not None:
+            if (squared := without_a_root(equation, self.unknowns)) is not None:
                 return self.solved([squared, *others])
         raise InputError("the equations could not be reduced to one unknown at a time", caller())
 

@@ -5,7 +5,7 @@ from sympy import Expr, Symbol
 
 from derivata.errors import InputError
 from derivata.intake import caller
-from derivata.model.implicit import Implicit
+from derivata.model.implicit import Implicit, Root
 from derivata.theory.algebraic import enclosed, vanishes
 from derivata.theory.factoring import coefficients, factored, factors_of
 from derivata.theory.polynomial_roots import polynomial_roots
@@ -18,6 +18,7 @@ def candidates(expression: Expr, unknown: Symbol, setting: Setting) -> list[Expr
     factors = factors_of(expression)
     if factors[0][0] == 0:
         raise InputError(f"the equation holds for every {unknown}", caller())
+    setting.nonzero.update(dict.fromkeys(base for base, _ in factors if not base.has(unknown)))
     found = [
         root
         for factor, power in factors
@@ -38,7 +39,7 @@ def roots_of_factor(factor: Expr, unknown: Symbol, setting: Setting) -> list[Exp
         if any(factors_of(branch)[0][0] == 0 for branch in branches):
             raise InputError(f"the equation may hold on a whole range of {unknown}", caller())
         return [root for branch in branches for root in candidates(branch, unknown, setting)]
-    squared = without_square_root(factor, [unknown])
+    squared = without_a_root(factor, [unknown])
     if squared is not None:
         return candidates(squared, unknown, setting)
     return transcendental_roots(factor, unknown, setting)
@@ -58,17 +59,24 @@ def smooth_branches(value: Expr, unknowns: list[Symbol]) -> list[Expr]:
     return []
 
 
-def without_square_root(factor: Expr, unknowns: list[Symbol]) -> Expr | None:
-    """Return a^2 - b^2 c for a + b sqrt(c). Nested roots are removed from the outside in."""
+def without_a_root(factor: Expr, unknowns: list[Symbol]) -> Expr | None:
+    """Return a^2 - b^2 c for a + b sqrt(c). Nested roots are removed from the outside in.
+
+    Likewise, a + b r = 0 for an implicit root r implies r's own equation at -a/b.
+    """
+    name = sp.Dummy()
+    for implicit in sp.ordered(each for each in factor.atoms(Root) if each.has(*unknowns)):
+        terms = coefficients(factor.xreplace({implicit: name}), name)
+        if len(terms) == 2:
+            return factored(implicit.at(-terms[1] / terms[0]))
     radicals = [
         p for p in factor.atoms(sp.Pow) if p.base.has(*unknowns) and (p.exp - sp.S.Half).is_Integer
     ]
     if not radicals:
         return None
     base = max(sp.ordered(radical.base for radical in radicals), key=sp.count_ops)
-    root = sp.Dummy()
-    named = {p: root * base ** (p.exp - sp.S.Half) for p in radicals if p.base == base}
-    linear = coefficients(factor.xreplace(named), root)
+    named = {p: name * base ** (p.exp - sp.S.Half) for p in radicals if p.base == base}
+    linear = coefficients(factor.xreplace(named), name)
     return factored(linear[0] ** 2 * base - linear[1] ** 2) if len(linear) == 2 else None
 
 

@@ -55,13 +55,14 @@ def is_proved(statement: Boolean, scope: Scope, *, is_sampled: bool = False) -> 
     from derivata.checking.decide import quick_proof  # The checker is slow to import.
     from derivata.checking.logic import Unsupported
     from derivata.checking.problem import pose
+    from derivata.checking.reductions.claim import without_operators
     from derivata.checking.search.sampling import looks_true
 
     if statement in (sp.true, sp.false):
         return bool(statement)
     try:
         with abandoned_after(SECONDS_FOR_A_PROOF):
-            problem = pose(statement, (), scope)
+            problem = pose(statement, (), without_operators(scope))
             # Sampling a function's formula or an implicit root costs more than a failed proof.
             is_plain = not sp.Tuple(statement, *scope.assumptions).has(Unspecified, Implicit)
             if is_plain and not is_sampled and not looks_true(problem.hypotheses, problem.goal):

@@ -103,3 +103,19 @@ def test_from_python():
     window = paper.show("stable(logistic, x^*)")
     assert window.result.text == "1 < r < 3"
     assert window._repr_latex_() in derivata.check(paper)._repr_html_().replace("&lt;", "<")
+
+
+def test_operators_and_implicit_roots_are_worked_out_first():
+    lines = shown(
+        """let r, F, s > 0
+let X ~ Poisson(r)
+solve E[X^2] = 6 for r^*
+solve spectral_radius([[0, F, F], [s, 0, 0], [0, s, 0]]) = 1 for F^*
+show argmax(F (r - F), F)"""
+    )
+    assert [line.partition(" = ")[2] for line in lines] == ["2", "1/(s*(1 + s))", "r/2"]
+
+
+def test_a_kink_that_the_domain_never_reaches_is_resolved():
+    lines = shown("let 0 < p < 1\nlet b > 1\nsolve b abs(p - 1) = 1 for p_c\nshow abs(p - 1)")
+    assert lines == ["p_c = (b - 1)/b", "abs(p - 1) = 1 - p"]

@@ -9,11 +9,11 @@ from types import ModuleType
 from derivata.checking.algebra import smt
 from derivata.checking.clock import abandoned_after
 from derivata.checking.closed_forms.replacing import may_diverge
-from derivata.checking.logic import FALSE, TRUE, Logic, atoms, conjuncts, negation
+from derivata.checking.logic import FALSE, TRUE, ZERO, Logic, atoms, conjuncts, negation
 from derivata.checking.methods.ladder import ALGEBRA, ANALYSIS, ARITHMETIC
 from derivata.checking.problem import Problem
 from derivata.checking.search.explorer import Example, Explorer, Variant
-from derivata.checking.search.instances import general_assumptions
+from derivata.checking.search.laws import laws
 from derivata.checking.search.replay import replay
 from derivata.checking.search.special_cases import counterexample_among_special_cases
 from derivata.checking.task import OutOfTime, Proof, Task, split_by_relevance, unknowns_in
@@ -117,7 +117,9 @@ class _Trial:
         )
         if decision:
             return decision
-        search = property_test(self.explorer, EXAMPLES)
+        # Under a law each counterexample costs a proof, and `tested` is not given anyway.
+        is_costly = laws(self.problem.assumed, self.problem.goal)
+        search = property_test(self.explorer, EXAMPLES // 8 if is_costly else EXAMPLES)
         return (
             self._refuted(search.counterexample, "Hypothesis")
             or self._with_more_effort((ANALYSIS, smt.NORMAL), (ARITHMETIC, smt.LONG))
@@ -194,7 +196,14 @@ def _with_methods(task: Task, methods: tuple[ModuleType, ...], effort: int = smt
 def _without_proof(problem: Problem, examples: int, out_of_time: bool) -> Decision:
     if out_of_time:
         return Undecided("the proofs ran out of time; try a longer --timeout", out_of_time=True)
-    if general_assumptions(problem.assumed):
+    general = laws(problem.assumed, problem.goal)
+    if any(law.atom.signs == ZERO for law in general):
+        return Undecided(
+            "an assumption such as f(-x) = f(x) speaks of the point x alone, and that does not "
+            "prove the claim. If it is meant for every x, assume also what follows from it, such "
+            "as its derivative, or its form at the arguments that the claim uses"
+        )
+    if general:
         return Undecided(
             "an assumption such as f'(x) > 0 speaks of the point x alone, and that does not prove "
             "the claim. If it is meant for every x, declare it as a property of the function: "

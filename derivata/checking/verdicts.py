@@ -11,7 +11,7 @@ from derivata.checking.decide import Proved, Refuted, Tested, Undecided
 from derivata.checking.logic import Unsupported
 from derivata.checking.numbers import judge_finding, judge_number, rounded_number, with_digits
 from derivata.checking.reductions import Settled, settle
-from derivata.checking.search.instances import reads_as_a_law
+from derivata.checking.search.laws import reads_as_a_law
 from derivata.checking.second_evaluator.objections import objection
 from derivata.errors import NotConverged
 from derivata.model.claims import Claim, FindingClaim, FormulaClaim, NumberClaim, UncheckedClaim
@@ -79,7 +79,7 @@ def _worded(
     if not isinstance(decision, Refuted):
         yield _unrefuted(claim, settled, decision)
         return
-    if not (claim.fault or claim.doubt) and reads_as_a_law(problem.assumed, problem.goal):
+    if not (claim.fault or claim.doubt) and reads_as_a_law(problem):
         claim = replace(claim, doubt=_AT_ONE_POINT)
     yield _refutation(claim, decision, ())
     if claim.step and claim.step.formula:

@@ -15,6 +15,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from derivata.model.definedness import BINDERS, conditions_of
+from derivata.model.interchange import Interchange
 from derivata.notation.arithmetic import Arithmetic, relation, settled, simplest
 from derivata.notation.substitution import Substitution
 
@@ -114,7 +115,11 @@ class Differentiator:
         else:
             inside = kink.args[0]
             borders = [inside - sp.floor(inside) if isinstance(kink, _STEPS) else inside]
-        return (border for border in borders if border.has(self.variable))
+        return (
+            border
+            for border in borders
+            if border.has(self.variable) and not border.has(Interchange)
+        )
 
     def _are_entangled(self, value: Expr, kinks: list[Expr]) -> bool:
         """Return whether the chain rule could fail on a whole interval, or at a smooth join."""

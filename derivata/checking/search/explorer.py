@@ -28,11 +28,10 @@ from derivata.checking.logic import (
 from derivata.checking.problem import Problem, symbols_of_interval
 from derivata.checking.search.instances import (
     Instance,
-    general_assumptions,
     has_properties,
-    holds_generally,
     instances,
 )
+from derivata.checking.search.laws import laws
 from derivata.checking.search.replay import replay
 from derivata.checking.search.sampling import QUICK_PRECISIONS, Sampler
 from derivata.model.definedness import BINDERS
@@ -123,8 +122,7 @@ class Variant:
             and self.contains(point)
             and self._sums_have_values(point)
             and all(
-                holds_generally(symbol, atom, assumed, self.instance, point)
-                for symbol, atom in general_assumptions(assumed)
+                law.holds(assumed, self.instance, point) for law in laws(assumed, self.problem.goal)
             )
             and self.problem.closed_forms.agree_at(point)
         )

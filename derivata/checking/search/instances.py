@@ -1,7 +1,6 @@
 """Concrete functions that stand in for unspecified ones, so that a point can be evaluated."""
 
 import random
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,7 +15,6 @@ from derivata.checking.logic import (
     ZERO,
     Atom,
     Logic,
-    Some,
     atoms,
     conjuncts,
     definedness,
@@ -27,7 +25,7 @@ from derivata.checking.logic import (
 )
 from derivata.checking.methods.ladder import ANALYSIS
 from derivata.checking.segments import between, established, smoothness
-from derivata.checking.task import Session, Task, unknowns_in
+from derivata.checking.task import Session, Task
 from derivata.model.functions import PROPERTIES, Unspecified
 from derivata.model.implicit import Implicit, Root
 from derivata.model.scope import Function
@@ -206,50 +204,3 @@ def _proves_properties(properties: tuple[str, ...], formula: Expr, low: Expr, hi
         task.holds(signed(_derivative(formula, Z, order), POSITIVE if sign > 0 else NEGATIVE))
         for order, sign in map(PROPERTIES.__getitem__, properties)
     )
-
-
-def is_marked(symbol: Symbol) -> bool:
-    """Return whether a star, a hat, a bar or a subscript 0 makes this the name of one point."""
-    return bool(re.search(r"\*|\\(ast|star|hat|bar|tilde|overline)|_\{?0\}?$", symbol.name))
-
-
-def general_assumptions(assumed: Sequence[Logic]) -> list[tuple[Symbol, Atom]]:
-    """Inequalities such as f'(x) > 0, which their author may mean for every x."""
-    found = []
-    for atom in assumed:
-        if isinstance(atom, Atom) and atom.signs != ZERO:
-            arguments = {a for call in atom.value.atoms(Unspecified) for a in call.args}
-            if arguments and all(argument.is_Symbol for argument in arguments):
-                found += [(symbol, atom) for symbol in in_order(arguments)]
-    return found
-
-
-def holds_generally(
-    symbol: Symbol, atom: Atom, assumed: Sequence[Logic], instance: Instance, point: Point
-) -> bool:
-    """Whether an assumption holds for all values of the symbol within its own bounds."""
-    bounds = tuple(each for each in assumed if unknowns_in(each) == {symbol})
-    others = {name: value for name, value in point.items() if name != symbol}
-    value = instance.value(atom.value).xreplace(others)
-    start = Task(bounds, signed(value, atom.signs), Session(), ANALYSIS, depth=1)
-    task = established(start, definedness(value))
-    return task is not None and task.prove() is not None
-
-
-def reads_as_a_law(assumed: Sequence[Logic], goal: Logic) -> bool:
-    """Whether an assumption at one point was likely meant for all: a differential equation that
-    the claim would differentiate again, or an implication about a function's values."""
-
-    def orders(*statements: Logic) -> set[tuple[str, int]]:
-        calls = (call for atom in atoms(*statements) for call in atom.value.atoms(Unspecified))
-        return {(call.base, sum(call.orders)) for call in calls if call.free_symbols}
-
-    for each in assumed:
-        stated = orders(each)
-        if isinstance(each, Some) and stated:
-            return True
-        for name, order in orders(goal) if isinstance(each, Atom) and each.signs == ZERO else ():
-            own = [n for base, n in stated if base == name]
-            if len(own) > 1 and order > max(own):
-                return True
-    return False

@@ -12,7 +12,8 @@ from derivata.checking.clock import abandoned_after
 from derivata.checking.decide import Proved, Refuted
 from derivata.checking.evaluation import PRECISIONS, Evaluator, Point
 from derivata.checking.search.explorer import Example
-from derivata.checking.search.instances import has_properties, is_marked
+from derivata.checking.search.instances import has_properties
+from derivata.checking.search.laws import is_marked
 from derivata.checking.second_evaluator import points
 from derivata.checking.second_evaluator.calculus import QUICK, THOROUGH, Effort
 from derivata.checking.second_evaluator.evaluation import OutOfSteps, Work

@@ -197,10 +197,10 @@ def _start(
             finally:
                 os._exit(0)
         return _Forked(pid)
-    import cloudpickle
+    from derivata.checking.pickling import pickled
 
     process = multiprocessing.get_context("spawn").Process(
-        target=_serve_pickled, args=(cloudpickle.dumps(claims), seconds, pipe), daemon=True
+        target=_serve_pickled, args=(pickled(claims), seconds, pipe), daemon=True
     )
     # Otherwise the child would run the user's script again, and call `check` again.
     main, sys.modules["__main__"] = sys.modules["__main__"], type(sys)("__main__")
@@ -212,7 +212,7 @@ def _start(
 
 
 def _serve_pickled(claims: bytes, seconds: float, pipe: Connection) -> None:
-    import cloudpickle
+    from derivata.checking.pickling import unpickled
 
     parent = multiprocessing.parent_process()
     assert parent and parent.pid
@@ -223,7 +223,7 @@ def _serve_pickled(claims: bytes, seconds: float, pipe: Connection) -> None:
 
     threading.Thread(target=watch, daemon=True).start()
     _end_with(parent.pid)
-    _serve(cloudpickle.loads(claims), seconds, pipe)
+    _serve(unpickled(claims), seconds, pipe)
 
 
 def _end_with(parent: int) -> None:

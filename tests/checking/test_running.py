@@ -13,6 +13,7 @@ import pytest
 from derivata import Finding, Paper, Verdict, check
 from derivata.checking import clock, pool, runner, verdicts
 from derivata.checking.clock import abandoned_after
+from derivata.checking.pickling import pickled, unpickled
 from derivata.sources.sheet import read_sheet
 
 HOARD = []
@@ -67,6 +68,23 @@ def test_workers_can_be_spawned_as_on_windows_and_macos(monkeypatch):
     paper = read_sheet("let f function increasing\nlet x > 0\ndefine g = f(x)\ncheck a: g > f(0)")
     paper.confirm(lambda: Finding(True, "so it is"), about="A finding.")
     assert [result.verdict for result in check(paper)] == [Verdict.PROVED, Verdict.REPRODUCED]
+
+
+def test_claims_reach_a_spawned_worker_unchanged():
+    claims = read_sheet(
+        """let x > 0
+        let 0 <= p <= 1
+        let n integer
+        let f function
+        assume x + 1 > 0 or p = p
+        define F(x) = integrate(exp(-x t), t, 0, oo)
+        check a: x > 0 implies (x = x iff not x < 0)
+        check b: max(binomial(n, 3), 0) = piecewise((F'(x), p > 1/2), (f'(p), otherwise))
+        check c: abs(sum(k, k, 1, n)) >= min(sum(1, k, 1, n), 0)""".replace("  ", "")
+    ).claims
+    for claim, copy in zip(claims, unpickled(pickled(claims)), strict=True):
+        assert (copy.statement, copy.conditions) == (claim.statement, claim.conditions)
+        assert copy.scope == claim.scope
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it counts descriptors")

@@ -8,8 +8,9 @@ from flint import arb, ctx, fmpq
 
 from derivata import Paper, Verdict
 from derivata.checking import verdicts
-from derivata.checking.decide import Proved, Refuted
+from derivata.checking.decide import Proved, Refuted, decide
 from derivata.checking.problem import pose
+from derivata.checking.reductions import settling
 from derivata.checking.search.explorer import Example, Explorer
 from derivata.checking.second_evaluator.calculus import QUICK, THOROUGH
 from derivata.checking.second_evaluator.evaluation import Place, Work
@@ -180,8 +181,8 @@ def test_a_claim_made_of_sympy_objects_is_checked_too(monkeypatch):
     x, t = paper.positive("x"), sp.Symbol("t")
     slope = sp.Derivative(sp.Integral(sp.exp(x * t), (t, 0, 1)), x)
     claim, true = paper.claim(sp.Lt(slope, 0, evaluate=False)), paper.claim("x > 0")
-    proof = verdicts.decide(pose(true.statement, (), true.scope))
-    monkeypatch.setattr(verdicts, "decide", lambda *_: proof)
+    proof = decide(pose(true.statement, (), true.scope))
+    monkeypatch.setattr(settling, "decide", lambda *_, **__: proof)
     result = verdicts.judge(claim, 60)
     assert result.verdict is Verdict.UNDECIDED
     assert "a second, numerical evaluation finds that it fails at x =" in result.reason

@@ -1,4 +1,4 @@
-"""Derivatives under a sign, kinks, whole numbers and laws: the verdict, and each condition shown."""
+"""Derivatives under a sign, kinks, whole numbers and laws: each verdict, and its conditions."""
 
 import pytest
 import sympy as sp

@@ -82,7 +82,7 @@ class Wording:
             worked_out(need, self.scope) for need in dict.fromkeys([*needs, *conditions_of(value)])
         ]
         if has_operators(sp.Tuple(value, *needs)):
-            return value, needs
+            return min(reading.value, value, key=sp.count_ops), needs
         domain = Domain(self.scope, sp.Tuple(value, *needs).free_symbols | self._symbols())
         with abandoned_after(SECONDS):
             try:

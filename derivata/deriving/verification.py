@@ -31,7 +31,8 @@ def claims_about(
 ) -> Iterator[Claim]:
     """Yield the claims. Each has the end of its id, and no place yet."""
     # Solutions that exist under different conditions cannot share a claim.
-    groups = [[each] for each in kept] if any(each.needs for each in kept) else [kept]
+    always = all(is_proved(need, setting.scope) for each in kept[1:] for need in each.needs)
+    groups = [kept] if always and not kept[0].needs else [[each] for each in kept]
     for number, group in enumerate(groups, 1):
         puts = (Substitution(candidate.values, Arithmetic()) for candidate in group)
         which = "The solution" if len(kept) == 1 else "Each solution"

@@ -270,7 +270,8 @@ def _caption(
     def listed(given: Mapping[Basic, Basic]) -> str:
         return ", ".join(f"${notation.latex(a)} = {_decimal(b)}$" for a, b in given.items())
 
-    names = " and ".join(f"${subject.name.latex}$" for subject in plot.subjects)
+    *others, last = (f"${subject.name.latex}$" for subject in plot.subjects)
+    names = f"{', '.join(others)} and {last}" if others else last
     over = " and ".join(f"${notation.latex(axis.symbol)}$" for axis in plot.axes)
     is_region = all(is_condition(subject.value) for subject in plot.subjects)
     default = f"Where {names}" if is_region else f"{names} against {over}"

@@ -53,6 +53,8 @@ def _quadratic(terms: list[Expr], unknown: Symbol, setting: Setting) -> list[Exp
         return []
     if b == 0 and unknown.is_nonnegative and not a.is_nonzero:
         return [sp.sqrt(factored(-c / a))]  # The formula below would hide its sign.
+    if b == 0 and a.is_number:
+        return [side * sp.sqrt(factored(-c / a)) for side in (-1, 1)]
     return [quadratic_root(a, b, c, slope) for slope in (-1, 1)]
 
 

@@ -13,6 +13,7 @@ from derivata.model.enclosures import Enclosures, NoValue, Number
 from derivata.model.functions import Unspecified
 from derivata.model.implicit import Implicit, Root
 from derivata.model.implicit_values import zeros_seen
+from derivata.model.scope import Scope
 from derivata.theory.algebraic import enclosed
 from derivata.theory.factoring import factored
 from derivata.theory.setting import Setting, is_proved, sample_points
@@ -127,7 +128,10 @@ def _closed_forms(residual: Expr, unknown: Symbol) -> list[Expr] | None:
 
 def _is_complex(root: Expr) -> bool:
     if not root.has(sp.I):
-        return False
+        never = (sp.Not(need) for need in conditions_of(root) if not need.has(sp.LambertW))
+        return any(
+            is_proved(each, Scope()) for each in never if all(s.is_real for s in each.free_symbols)
+        )
     values = (root.xreplace(point).evalf(30) for point in sample_points(root.free_symbols, 12))
     return all(value.is_number and abs(sp.im(value)) > 1e-20 for value in values)
 

@@ -151,6 +151,10 @@ def test_a_real_unknown_gets_no_complex_root():
     assert sp.expand_log(unique_root(sp.exp(3 * x) - a, x)) == sp.log(a) / 3
 
 
+def test_a_formula_that_is_never_real_is_left_out():
+    assert roots(sp.sinh(x) - a, x) == [sp.log(a + sp.sqrt(a**2 + 1))]
+
+
 def test_a_single_root_without_a_closed_form():
     assert float(unique_root(n**5 + n - a, n).subs(a, 34)) == 2
     assert float(unique_root(x**3 + x - z, x).subs(z, -10)) == -2

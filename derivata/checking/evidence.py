@@ -71,10 +71,8 @@ def conditions(problem: Problem) -> tuple[Formula, ...]:
         Formula(f"{notation.plain(symbol)} integer", notation.latex(symbol) + r" \in \mathbb{Z}")
         for symbol in problem.whole_numbers
     ]
-    shown += [
-        Formula(f"{notation.plain(each)} converges", notation.latex(each) + r" \text{ converges}")
-        for each in problem.closed_forms.convergent
-    ]
+    if problem.closed_forms.takes_convergence:
+        shown.append(Formula("its integrals converge", r"\text{its integrals converge}"))
     shown += conditions(problem.assumed_premise) if problem.assumed_premise else ()
     task = replace(problem, needed=()).task(ARITHMETIC)
     task = replace(task, effort=smt.GLANCE, depth=1)

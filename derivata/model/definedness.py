@@ -5,6 +5,7 @@ from math import prod
 
 import sympy as sp
 from sympy import Basic, Expr
+from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from derivata.model.implicit import Implicit, Root
@@ -36,21 +37,19 @@ def power_conditions(base: Expr, exponent: Expr, by_form: bool = False) -> tuple
 
 
 def is_fraction_of_integers(exponent: Expr) -> bool:
-    """Return whether it is made of integer symbols and fractions, and may or may not be whole."""
-    symbols = exponent.free_symbols
-    return bool(
-        symbols
-        and all(symbol.is_integer for symbol in symbols)
-        and exponent.is_integer is None
-        and exponent.is_rational_function(*symbols)
-        and not exponent.has(sp.NumberSymbol, sp.Function, *BINDERS)
-    )
+    """Return whether it varies with integers alone, as n/2 does, and may or may not be whole."""
+    if exponent.is_number or exponent.is_integer is not None or exponent.has(*BINDERS):
+        return False
+    steps = {step: sp.Dummy(integer=True) for step in exponent.atoms(sp.floor, sp.ceiling)}
+    symbols = exponent.xreplace(steps).free_symbols
+    is_plain = not exponent.has(AppliedUndef)
+    return bool(symbols and is_plain and all(symbol.is_integer for symbol in symbols))
 
 
 def where_whole(value: Expr) -> Boolean:
     """Return the condition that a value is whole. For n(n + 1)/2 that is simply true."""
     symbols = list(value.free_symbols)
-    if is_fraction_of_integers(value) and value.is_polynomial(*symbols):
+    if symbols and all(each.is_integer for each in symbols) and value.is_polynomial(*symbols):
         # A polynomial that is whole on a grid as wide as its degrees is whole at all integers.
         grid = [range(degree + 1) for degree in sp.degree_list(value, *symbols)]
         points = (dict(zip(symbols, map(sp.Integer, at), strict=True)) for at in product(*grid))

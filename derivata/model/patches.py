@@ -48,6 +48,11 @@ def _binomial_is_integer(binomial: sp.binomial) -> bool | None:
     return True if all(argument.is_integer for argument in binomial.args) else None
 
 
+def _step_is_integer(step: Expr) -> bool | None:
+    """SymPy doubts that floor(1/x) is whole, since x may be 0. There it has no value at all."""
+    return None if step.args[0].is_real is False else True
+
+
 def _needs_intervals(value: Expr) -> bool:
     """SymPy takes two digits of a function at a rounded argument as certain."""
     return bool(value.is_number and value.has(sp.Function) and can_enclose(value))
@@ -131,6 +136,8 @@ _is_number = vars(ExprWithLimits)["is_number"]
 _SWITCHES = (
     _switch(sp.binomial._prop_handler, "nonnegative", _binomial_is_nonnegative),
     _switch(sp.binomial._prop_handler, "integer", _binomial_is_integer),
+    _switch(sp.floor._prop_handler, "integer", _step_is_integer),
+    _switch(sp.ceiling._prop_handler, "integer", _step_is_integer),
     # It holds these to be irrational, and so not zero, at every rational argument.
     *(
         _switch(arc._prop_handler, "rational", lambda _: None)

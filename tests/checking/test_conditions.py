@@ -38,6 +38,7 @@ diff(piecewise((x, x > 0 and a > 0), (0, otherwise)), x) >= 0 | a <= 0 or x != 0
 diff(x - floor(x), x) = 1 | floor(x) != x
 diff((x/r)^(m + 1), x) = (m + 1) (x/r)^m/r |
 sum(1, k, 1, floor(y)) <= y |
+sum(1, k, 1, floor(1/x^2)) <= 1/x^2 | x != 0
 sum(k, k, 1, y - 1) = y (y - 1)/2 | y integer
 sum(k, k, 1, 2 y) = y (2 y + 1) | 2*y integer
 sum(1, k, 1, m (m + 1)/2) = m (m + 1)/2 |
@@ -52,7 +53,9 @@ diff(integrate(exp(-r t) (1 - exp(-t))/t, t, 0, oo), r) = 1/(r + 1) - 1/r |
 diff(sum(p^k/k^2, k, 1, oo), p) = -log(1 - p)/p |
 diff(integrate(t^(r - 1) exp(-t), t, 0, y), y) = y^(r - 1) exp(-y) |
 diff(integrate(exp(-t)/t, t, y, oo), y) = -exp(-y)/y |
-diff(integrate(f(t), t, y, oo), y) = -f(y) | integrate(f(t), t, y, oo) converges
+diff(integrate(1/f(t), t, 1, y), y) f(y) = 1 | its integrals converge; f(y) != 0
+diff(integrate((t - w)/(t (1 + f(t)^2)), t, w, y), y) (y - w) >= 0 |
+diff(integrate(f(t), t, y, oo), y) = -f(y) | its integrals converge
 """
 REFUTED = """
 diff(sqrt(max(x, 0)), x) > 0
@@ -66,6 +69,9 @@ sum(1, k, 1, floor(y/w)) <= y
 sum(1, k, 1, 2 y) = 2 floor(y)
 x^(n (n + 1)/2) >= 0
 x^(n/2) >= 0
+x^(n/m) >= 0
+x^(2^m/2) >= 0
+x^floor(1/a) >= 0
 M''(0) = 1/r^2
 sum(binomial(m - 100, k) (-1)^k, k, 0, 3) = 1 - binomial(m - 101, 3)
 assume f(-x) = f(x) | f(0) = 0
@@ -76,6 +82,8 @@ assume f(x + y) = 2 f(x) | f(x + y) = 3 f(x)
 UNJUSTIFIED = """
 G'(0) = 0
 G'(0) = 1
+let F function positive increasing | diff(integrate(F(t), t, y, oo), y) = -F(y)
+diff(integrate(f(t)/t, t, 0, y), y) = f(y)/y
 diff(integrate(1/(t + y), t, 0, oo), y) = -1/y
 diff(sum(log(k + y), k, 1, oo), y, 2) < 0
 diff(integrate(1/t, t, 0, y), y) = 1/y

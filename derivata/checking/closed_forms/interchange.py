@@ -7,21 +7,25 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Expr, Symbol
 
+from derivata.checking.algebra import smt
 from derivata.checking.closed_forms.limits import limit_of
 from derivata.checking.logic import (
+    FALSE,
     NEGATIVE,
     NONNEGATIVE,
-    NONPOSITIVE,
     POSITIVE,
     ZERO,
     Atom,
     Logic,
+    Signs,
     Unsupported,
+    atoms,
     definedness,
     signed,
     substituted,
     symbols_in,
 )
+from derivata.checking.methods.ladder import ARITHMETIC
 from derivata.checking.segments import (
     NOT_NUMBERS,
     SYMPY_FAILURES,
@@ -48,7 +52,7 @@ def justify(node: Interchange, forms: "ClosedForms", task: Task) -> None:
     is_positive = established(task, (*definedness(point), signed(point, POSITIVE))) is not None
     near = fresh_symbol("u", task, node, **{"positive" if is_positive else "real": True})
     binder = binder.xreplace({old: near})
-    if _is_regular(binder, near, point, task):
+    if _is_regular(binder, near, point, task, forms):
         return
     around = task.assuming(*_neighbourhood(near, point, binder, task))
     for argument in (
@@ -66,7 +70,7 @@ def justify(node: Interchange, forms: "ClosedForms", task: Task) -> None:
     )
 
 
-def _is_regular(value: Expr, near: Symbol, point: Expr, task: Task) -> bool:
+def _is_regular(value: Expr, near: Symbol, point: Expr, task: Task, forms: "ClosedForms") -> bool:
     """Return whether Leibniz's rule applies: each range is finite, and each integrand smooth."""
     for binder in outermost_binders(value):
         if isinstance(binder, sp.Limit) or len(binder.limits[-1]) != 3:
@@ -79,12 +83,16 @@ def _is_regular(value: Expr, near: Symbol, point: Expr, task: Task) -> bool:
         body = binder.func(binder.function, *inner) if inner else binder.function
         body = body.xreplace({old: symbol})
         low, high = (end.xreplace({near: point}) for end in ends)
-        inside = task.assuming(*_closed_range(symbol, low, high, task))
-        if not _is_regular(body, near, point, inside):
+        ranges = (task.assuming(*each) for each in _ranges(symbol, low, high, NONNEGATIVE, task))
+        if body.has(*BINDERS) and not all(_is_regular(body, near, point, r, forms) for r in ranges):
             return False
         plain = body.xreplace({each: sp.Dummy(real=True) for each in outermost_binders(body)})
         needs = [substituted(need, {near: point}) for need in smoothness(plain, near)]
-        if is_integral and not established(inside, needs):
+        if is_integral and body.has(Unspecified) and not body.has(near):
+            moving = [end.xreplace({near: point}) for end in ends if end.has(near)]
+            if not _may_converge(symbol, (low, high), moving, needs, task, forms):
+                return False
+        elif is_integral and not all(_holds_throughout(symbol, low, high, task, n) for n in needs):
             return False
         # A jump may hide a pole, and has no derivative where a moving end meets it.
         jumps = is_integral and any(part.has(symbol) for part in plain.atoms(*_JUMPING))
@@ -93,10 +101,49 @@ def _is_regular(value: Expr, near: Symbol, point: Expr, task: Task) -> bool:
     return True
 
 
-def _closed_range(symbol: Symbol, low: Expr, high: Expr, task: Task) -> list[Logic]:
-    if task.holds(signed(high - low, NONNEGATIVE)):
-        return [signed(symbol - low, NONNEGATIVE), signed(high - symbol, NONNEGATIVE)]
-    return [signed((symbol - low) * (symbol - high), NONPOSITIVE)]
+def _may_converge(
+    symbol: Symbol,
+    ends: tuple[Expr, Expr],
+    moving: list[Expr],
+    needs: list[Logic],
+    task: Task,
+    forms: "ClosedForms",
+) -> bool:
+    """Return whether an integral of an unspecified function is proper, or may be taken to converge.
+
+    That is left to the function's author, as a condition, unless there is plainly a pole.
+    """
+    quick = replace(task, methods=ARITHMETIC, effort=smt.GLANCE)
+    if not established(quick, [substituted(n, {symbol: end}) for end in moving for n in needs]):
+        return False
+    for need in needs:
+        if not any(atom.value.has(Unspecified) for atom in atoms(need)):
+            inside = (quick.assuming(*each) for each in _ranges(symbol, *ends, POSITIVE, quick))
+            is_pole = any(substituted(need, {symbol: end}) == FALSE for end in ends)
+            if is_pole or not all(established(each, [need]) for each in inside):
+                return False
+    if not (
+        forms.takes_convergence or all(_holds_throughout(symbol, *ends, quick, n) for n in needs)
+    ):
+        forms.takes_convergence = True
+    return True
+
+
+def _ranges(symbol: Symbol, low: Expr, high: Expr, margin: Signs, task: Task) -> list[list[Logic]]:
+    """Return the range, for each order that its ends may have."""
+    is_ordered = task.facts.entails(signed(high - low, NONNEGATIVE))
+    return [
+        [signed(symbol - first, margin), signed(last - symbol, margin)]
+        for first, last in ((low, high), (high, low))[: 1 if is_ordered else 2]
+    ]
+
+
+def _holds_throughout(symbol: Symbol, low: Expr, high: Expr, task: Task, need: Logic) -> bool:
+    at_ends = [substituted(need, {symbol: end}) for end in (low, high)]
+    if any(atom.value.has(*NOT_NUMBERS) for atom in atoms(*at_ends)):
+        return False
+    ranges = (task.assuming(*each) for each in _ranges(symbol, low, high, POSITIVE, task))
+    return bool(established(task, at_ends)) and all(established(each, [need]) for each in ranges)
 
 
 def _only_an_end_moves(
@@ -119,8 +166,10 @@ def _only_an_end_moves(
     if not established(inside, smoothness(body, symbol)):
         return False
     if body.has(Unspecified) and fixed.is_infinite:  # Only the function's author can know.
-        forms.convergent.append(binder.xreplace({near: point}))
-        return True
+        stated = (task.session.functions.get(call.base) for call in body.atoms(Unspecified))
+        may_vanish = all({*f.properties} <= {"positive", "decreasing"} for f in stated if f)
+        forms.takes_convergence |= may_vanish
+        return may_vanish
     return _is_small_towards(fixed, side, body, symbol, task)
 
 

@@ -53,7 +53,7 @@ class ClosedForms:
     proof: Proof = field(default_factory=Proof)
     obstacles: list[str] = field(default_factory=list)
     borrowed: dict[Expr, Expr] = field(default_factory=dict)  # Taken from SymPy's tables.
-    convergent: list[Expr] = field(default_factory=list)  # Taken to converge, as a condition.
+    takes_convergence: bool = False  # Of an integral of an unspecified function, as a condition.
     _known: dict[tuple[Expr, tuple[Logic, ...]], Expr] = field(default_factory=dict)
 
     def replace(self, node: Expr, task: Task) -> Expr:

@@ -68,6 +68,8 @@ def _against_proof(written: Written) -> str | None:
         seen.add(found)
         if found is Outcome.FAILS and looked_at_closely(point) is found and _suits(witness, point):
             return f"it fails{written.where(point)}, though a proof was found"
+    if witness.variant.problem.closed_forms.takes_convergence:
+        return None  # These formulas for its functions need not meet that condition.
     if seen == {Outcome.NO_VALUE} and looked_at_closely(witness.point) is Outcome.NO_VALUE:
         return f"a side has no value{written.where(witness.point)}, though a proof was found"
     return None

@@ -134,9 +134,11 @@ def _product(factors: Sequence[Expr], lower: Lower) -> Node:
     scale = sp.Mul(*filter(_is_constant, factors))
     above, below = [], []
     for factor in factors:
-        if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0 and factor.free_symbols:
+        if _is_constant(factor):
+            continue
+        if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
             below.append(lower(sp.Pow(factor.base, -factor.exp)))
-        elif not _is_constant(factor):
+        else:
             above.append(lower(factor))
     if scale == -1:
         above = [-above[0], *above[1:]] if above else [-_ONE]

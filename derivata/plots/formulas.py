@@ -9,7 +9,8 @@ from matplotlib.patches import Patch
 
 from derivata.intake import is_condition
 from derivata.plots.labels import add_legend, label, symbol_label
-from derivata.plots.sampling import Array, function_of, without_jumps
+from derivata.plots.sampling import function_of, without_jumps
+from derivata.plots.searching import Array
 
 if TYPE_CHECKING:
     from derivata.plots.plot import Plot, Subject

@@ -1,5 +1,6 @@
 """The words and symbols on a figure's axes and in its legend."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.mathtext import MathTextParser
@@ -29,9 +30,15 @@ def symbol_label(symbol: Symbol, scope: Scope, meaning: str = "") -> str:
     return label(formula(symbol), (variable and variable.meaning) or meaning)
 
 
-def add_legend(figure: Any, extra: list[Any] | None = None) -> None:
+def add_legend(figure: Any, extra: Sequence[Any] = (), title: str | None = None) -> None:
     """Put one entry for each label beside the axes, where it hides nothing."""
     handles = [handle for axes in figure.axes for handle in axes.get_legend_handles_labels()[0]]
-    by_label = {handle.get_label(): handle for handle in [*(extra or []), *handles]}
+    by_label = {handle.get_label(): handle for handle in [*extra, *handles]}
     if by_label:
-        figure.legend(by_label.values(), by_label, loc="outside right upper")
+        figure.legend(
+            by_label.values(),
+            by_label,
+            loc="outside right upper",
+            title=title,
+            title_fontsize="small",
+        )

@@ -7,16 +7,17 @@ from matplotlib.lines import Line2D
 from sympy import Symbol
 
 from derivata.checking.evidence import formula
-from derivata.errors import InputError
 from derivata.notation.systems import equations_of
 from derivata.plots.formulas import POINTS_ON_A_CURVE, limit_height
 from derivata.plots.labels import add_legend, label, symbol_label
-from derivata.plots.sampling import Array, Dynamics, without_jumps
+from derivata.plots.sampling import Dynamics, without_jumps
+from derivata.plots.searching import Array
 
 if TYPE_CHECKING:
     from derivata.plots.plot import Plot
 
 MOST_STEPS = 100_000
+_NOTES = {True: None, False: "Equilibria found\nby a search"}
 _TRANSIENT, _KEPT = 1000, 100  # Steps of a map, before and in its orbit diagram.
 
 
@@ -58,11 +59,12 @@ def phase_plane(plot: "Plot", figure: Any) -> None:
         orbit = dynamics.solution(times, start)[order]
         style = "." if system.discrete else "-"
         axes.plot(*orbit, style, color="C2", linewidth=0.9, markersize=2.5, label="orbit")
-    for state, margin in _equilibria(dynamics):
+    equilibria, is_solved = dynamics.equilibria()
+    for state, margin in equilibria:
         _mark(axes, plot, state[order[0]], state[order[1]], margin)
     axes.set(xlabel=symbol_label(across.symbol, plot.scope), xlim=(across.low, across.high))
     axes.set(ylabel=symbol_label(up.symbol, plot.scope), ylim=(up.low, up.high))
-    add_legend(figure, isoclines)
+    add_legend(figure, isoclines, _NOTES[is_solved])
 
 
 def phase_line(plot: "Plot", figure: Any) -> None:
@@ -76,18 +78,19 @@ def phase_line(plot: "Plot", figure: Any) -> None:
     for start in plot.starts if system.discrete else ():
         steps = np.repeat(dynamics.solution(np.arange(60.0), start)[0], 2)
         axes.plot(steps[:-1], steps[1:], color="C1", linewidth=0.6, label="orbit")
-    for (state,), margin in _equilibria(dynamics):
+    equilibria, is_solved = dynamics.equilibria()
+    for (state,), margin in equilibria:
         _mark(axes, plot, state, state * system.discrete, margin)
     axes.set(xlabel=symbol_label(axis.symbol, plot.scope), xlim=(axis.low, axis.high), ylabel=name)
     limit_height(axes, [y])
-    add_legend(figure)
+    add_legend(figure, [], _NOTES[is_solved])
 
 
 def bifurcations(plot: "Plot", figure: Any) -> None:
     """Draw every feasible equilibrium against a parameter. A map's orbit is drawn as dots."""
     dynamics, (parameter, *chosen) = _dynamics(plot), plot.axes
     states, x = dynamics.system.states, parameter.grid(POINTS_ON_A_CURVE)
-    branches = dynamics.equilibria(x)
+    branches, is_solved = dynamics.equilibria(x)
     times = np.array([0.0, *range(_TRANSIENT, _TRANSIENT + _KEPT)])
     orbits = [dynamics.solution(times, start, x)[:, 1:] for start in plot.starts]
     shown = [axis.symbol for axis in chosen] or states
@@ -115,7 +118,7 @@ def bifurcations(plot: "Plot", figure: Any) -> None:
     key = [Line2D([], [], color="C0", label="stable")]
     key += [Line2D([], [], color="C1", linestyle="--", label="not stable")]
     key += [Line2D([], [], color="0.45", linestyle="", marker=".", label="orbit")] * bool(orbits)
-    add_legend(figure, key)
+    add_legend(figure, key, _NOTES[is_solved])
 
 
 def _dynamics(plot: "Plot") -> Dynamics:
@@ -139,14 +142,6 @@ def _long_run(plot: "Plot", changes: Array) -> Array:
     sizes = np.array([axis.high - axis.low for axis in plot.axes])[:, None, None]
     speed = float(np.nanmedian(np.hypot(*(np.ma.filled(changes, np.nan) / sizes)))) or 1.0
     return np.linspace(0, 60 / speed, 6000)
-
-
-def _equilibria(dynamics: Dynamics) -> list[tuple[Array, Array]]:
-    """None are marked where they cannot all be found. The isoclines still show them."""
-    try:
-        return dynamics.equilibria()
-    except InputError:
-        return []
 
 
 def _mark(axes: Any, plot: "Plot", x: Any, y: Any, margin: Any) -> None:

@@ -7,20 +7,19 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Symbol
 
 from derivata.codegen.loading import load_functions
+from derivata.errors import InputError
 from derivata.intake import is_condition
 from derivata.model.items import Export, System
 from derivata.model.scope import Scope
 from derivata.notation.arithmetic import Arithmetic
 from derivata.notation.substitution import Substitution
 from derivata.paper import Paper
+from derivata.plots.searching import Array, searched
 from derivata.theory.elimination import solutions
 from derivata.theory.setting import Setting
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -85,27 +84,47 @@ class Dynamics:
         first = [start[state] for state in self.system.states]
         return np.asarray(self._generated("solve")(times, first, *parameters), float)
 
-    def equilibria(self, *parameters: Any) -> list[tuple[Array, Array]]:
-        """Return each branch's states, NaN where it is not feasible, and its stability margin.
+    def equilibria(self, *parameters: Array) -> tuple[list[tuple[Array, Array]], bool]:
+        """Return the branches, and whether they were solved for and so are all that there are.
 
-        The margin is positive where every eigenvalue decays. A curve of rest points is left out.
+        A branch is its states, NaN where it is not feasible, and a margin that is positive where
+        every eigenvalue decays. A curve of rest points is left out.
         """
-        system, branches = self.system, []
-        setting = Setting(system.scope, checkable=True)
-        symbols = (*system.states, *system.parameters)
-        feasible = function_of(self.domain, symbols, system.scope)
-        for point in solutions(list(system.changes.values()), system.states, setting):
-            formulas: list[Expr] = list(point.values())
-            if not sp.Tuple(*formulas).has(*system.states, sp.I):
-                functions = (function_of(f, system.parameters, system.scope) for f in formulas)
-                state = np.array([function(*parameters) for function in functions])
-                state = np.where(feasible(*state, *parameters) == 1, state, np.nan)
-                branches.append((state, self._margin(state, parameters)))
-        return branches
+        system = self.system
+        try:
+            states, is_solved = self._solved(parameters), True
+        except InputError:
+            states, is_solved = self._searched(parameters), False
+        feasible = function_of(self.domain, (*system.states, *system.parameters), system.scope)
+        states = [np.where(feasible(*state, *parameters) == 1, state, np.nan) for state in states]
+        return [(state, self._margin(state, parameters)) for state in states], is_solved
 
-    def _margin(self, state: Array, parameters: Sequence[Any]) -> Array:
+    def _solved(self, parameters: Sequence[Array]) -> list[Array]:
+        system, setting = self.system, Setting(self.system.scope, checkable=True)
+        points = solutions(list(system.changes.values()), system.states, setting)
+        return [
+            np.array([function_of(x, system.parameters, system.scope)(*parameters) for x in point])
+            for point in (sp.Tuple(*point.values()) for point in points)
+            if not point.has(*system.states, sp.I)
+        ]
+
+    def _searched(self, parameters: Sequence[Array]) -> list[Array]:
+        states, shift = self.system.states, float(self.system.discrete)
+        identity = np.eye(len(states))[:, :, None, None]
+        found = searched(
+            lambda state: self.right_sides(list(state), *parameters) - shift * state,
+            lambda state: self._jacobian(state, parameters) - shift * identity,
+            [int(bool(state.is_nonnegative)) for state in states],
+            len(parameters[0]) if parameters else 1,
+        )
+        return [branch if parameters else branch[:, 0] for branch in found]
+
+    def _jacobian(self, state: Array, parameters: Sequence[Array]) -> Array:
         with np.errstate(all="ignore"):
-            matrices = np.asarray(self._generated("jacobian")(0.0, state, *parameters), float)
+            return np.asarray(self._generated("jacobian")(0.0, state, *parameters), float)
+
+    def _margin(self, state: Array, parameters: Sequence[Array]) -> Array:
+        matrices = self._jacobian(state, parameters)
         matrices = np.moveaxis(matrices, (0, 1), (-2, -1))
         known = np.isfinite(matrices).all(axis=(-2, -1)) & np.isfinite(state).all(axis=0)
         values = np.linalg.eigvals(np.where(known[..., None, None], matrices, 0))

@@ -83,6 +83,7 @@ def _draw(figure: Figure) -> bytes:
 
     content = io.BytesIO()
     logging.getLogger("fontTools").setLevel(logging.ERROR)  # It remarks on the fonts' own dates.
+    logging.getLogger("matplotlib.mathtext").setLevel(logging.ERROR)  # As for glyphs, below.
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # It is drawn as a visible box.
         canvas = matplotlib.figure.Figure(figsize=figure.size, layout="constrained")

@@ -74,6 +74,18 @@ def test_a_bifurcation_diagram_has_the_branches_that_have_no_closed_form():
     assert np.ptp(middle) == pytest.approx(2, abs=0.2) and abs(middle).max() < 1
 
 
+def test_equilibria_that_cannot_be_solved_for_are_searched_for():
+    canvas, _ = drawn("model m: dx/dt = tanh(r x) - x + 1/100\nplot m for r in (0, 3)")
+    (r, x), (_, middle) = points(canvas.axes[0], "-"), points(canvas.axes[0], "--")
+    assert np.tanh(r * x) + 0.01 == pytest.approx(x) and x.min() < -0.9 < 0.9 < x.max()
+    assert middle.size > 300 and "search" in canvas.legends[0].get_title().get_text()
+
+
+def test_a_constant_without_a_closed_form_can_be_drawn():
+    canvas, _ = drawn("solve exp(-r) = r^3 + r for r_c\nplot K/r_c for K in (1, 2)")
+    assert canvas.axes[0].lines[0].get_ydata()[0] == pytest.approx(1 / 0.49213127)
+
+
 @pytest.mark.parametrize(
     ("statement", "cause"),
     [

@@ -14,6 +14,7 @@ class Distribution:
 
     `transform` is E[z^X] for a discrete one, and E[exp(t X)] for another. It is finite where
     `converges` holds. `moment` is E[X^k], where that does not follow from the transform.
+    `fractional` is E[X^s] for any s, and what must be positive for that to be finite.
     """
 
     usage: str
@@ -24,6 +25,7 @@ class Distribution:
     transform: Callable[..., Expr] | None = None
     converges: Callable[..., Boolean] | None = None
     moment: Callable[..., Expr] | None = None
+    fractional: Callable[..., tuple[Expr, Expr]] | None = None
     convention: str = ""  # Where books differ.
 
     @property
@@ -111,6 +113,7 @@ DISTRIBUTIONS = {
         lambda x, rate: rate * sp.exp(-rate * x),
         lambda t, rate: rate / (rate - t),
         lambda t, rate: sp.Lt(t, rate, evaluate=False),
+        fractional=lambda s, rate: (sp.gamma(1 + s) / rate**s, 1 + s),
         convention="the parameter of Exponential is the rate",
     ),
     "Gamma": Distribution(
@@ -121,6 +124,7 @@ DISTRIBUTIONS = {
         lambda x, k, rate: rate**k * x ** (k - 1) * sp.exp(-rate * x) / sp.gamma(k),
         lambda t, k, rate: (rate / (rate - t)) ** k,
         lambda t, k, rate: sp.Lt(t, rate, evaluate=False),
+        fractional=lambda s, k, rate: (sp.gamma(k + s) / (sp.gamma(k) * rate**s), k + s),
         convention="the parameters of Gamma are the shape and the rate",
     ),
     "Uniform": Distribution(
@@ -140,5 +144,9 @@ DISTRIBUTIONS = {
             x ** (a - 1) * (1 - x) ** (b - 1) * sp.gamma(a + b) / (sp.gamma(a) * sp.gamma(b))
         ),
         moment=lambda k, a, b: sp.Mul(*((a + j) / (a + b + j) for j in range(k))),
+        fractional=lambda s, a, b: (
+            sp.gamma(a + s) * sp.gamma(a + b) / (sp.gamma(a) * sp.gamma(a + b + s)),
+            a + s,
+        ),
     ),
 }

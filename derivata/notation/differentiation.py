@@ -9,7 +9,7 @@ from sympy import Basic, Expr, Symbol
 from derivata.model.definedness import BINDERS, conditions_of
 from derivata.model.families import Member
 from derivata.model.interchange import interchange, outermost_binders
-from derivata.model.operators import Operator
+from derivata.model.operators import Operator, SpectralRadius
 from derivata.notation.arithmetic import Arithmetic, relation, simplest
 from derivata.notation.indices import lifted
 from derivata.notation.kinks import KINKS, Differentiator
@@ -26,6 +26,13 @@ def derivative(value: Basic, variables: Sequence[Symbol], arithmetic: Arithmetic
             if (member := _as_member(variable, value)) is not None:
                 slope = _by_member(value, member, arithmetic)
                 return derivative(slope, [*variables[:place], *variables[place + 1 :]], arithmetic)
+    if radii := value.atoms(SpectralRadius):
+        from derivata.theory.spectrum import implicit_radius
+
+        signs = {each: all(entry.is_nonnegative for entry in each.args[0]) for each in radii}
+        value = value.xreplace(
+            {r: implicit_radius(r.args[0], is_nonnegative=signs[r]) for r in radii}
+        )
     if any(part.has(*variables) for part in value.atoms(Operator)):
         raise Unreadable("a moment, an optimum or an order of size is not differentiated")
 

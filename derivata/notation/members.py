@@ -40,7 +40,7 @@ def value(names: "Environment", name: str, filled: str) -> Basic | None:
     variables.sort(key=lambda case: (not getattr(case[0], "indices", ()), case[0] is not meaning))
     for other, pattern, texts in variables:
         assert isinstance(other, Variable)
-        _refuse_special_members(names, name, pattern, running)
+        _refuse_special_members(names, name, pattern, other, running)
         names.used.append(other.symbol)
         return _member(names, other.symbol, Pattern(pattern.template, texts))
     if running:
@@ -112,12 +112,15 @@ def _defined(
 
 
 def _refuse_special_members(
-    names: "Environment", name: str, pattern: Pattern, running: list[str]
+    names: "Environment", name: str, pattern: Pattern, general: Variable, running: list[str]
 ) -> None:
     """A sum over w_i would miss that w_1 has a formula."""
     for other, meaning in names.scope.names.items() if running else ():
         found = indices.indices_in(other, pattern.template)
         if found and isinstance(meaning, Quantity) and all(map(str.isdigit, found)):
+            starts = zip(found, (low for _, low, _ in general.indices), strict=False)
+            if any((low - int(index)).is_positive for index, low in starts):
+                continue
             raise Unreadable(
                 f"{plain_spelling(other)} has a formula, and {plain_spelling(name)} has none: "
                 "give the sum numbers as its limits"

@@ -76,6 +76,8 @@ def _complex(value: Expr) -> Expr:
 
 def _square(evaluator: "Evaluator", node: Node) -> sp.ImmutableMatrix:
     matrix = evaluator.value(node.children[0])
+    if node.children[0].value == ("[", "]") and not matrices.is_matrix(matrix):
+        matrix = sp.ImmutableMatrix([matrix])
     matrices.check_square(matrix)
     if matrix.rows > limits.DETERMINANT:
         raise Unreadable(f"eigenvalues are found for {limits.DETERMINANT} rows at most")

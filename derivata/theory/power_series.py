@@ -5,6 +5,7 @@ logarithm notes what it needs of a leading coefficient.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from itertools import count
@@ -88,6 +89,7 @@ def constant(value: Expr, power: Expr = sp.S.Zero) -> Series:
 
 def expanded(value: Expr, small: Symbol, order: Expr) -> tuple[Series, tuple[Boolean, ...]]:
     """Return the series up to and with this order, and what it needs of the other symbols."""
+    value = _with_decay(value, small)
     for extra in _DEPTHS:
         expander = Expander(small, max(int(sp.ceiling(order)), 0) + extra)
         try:
@@ -111,6 +113,26 @@ def leading_term(value: Expr, small: Symbol) -> tuple[Expr, Expr, tuple[Boolean,
         except _TooShort:
             continue
     raise NoClosedForm("no leading term was found, since the terms cancel")
+
+
+def _with_decay(value: Expr, small: Symbol) -> Expr:
+    """A quotient of exponentials that grow, as one of exponentials that decay."""
+    marks: dict[Expr, Expr] = {}
+    for part in sorted(value.atoms(sp.exp, sp.Pow), key=sp.default_sort_key):
+        base, exponent = part.as_base_exp()
+        if exponent.has(small) and not base.has(small) and base.is_positive:
+            with suppress(NoClosedForm):
+                power, rate, _ = leading_term(exponent * sp.log(base), small)
+                if power < 0 and rate.is_positive:
+                    marks[part] = Dummy(positive=True)
+    if not marks:
+        return value
+    quotient = factored(value.xreplace({part: 1 / mark for part, mark in marks.items()}))
+    return quotient.xreplace({mark: 1 / part for part, mark in marks.items()})
+
+
+class _Binet(sp.Function):  # type: ignore[misc]
+    """What Stirling's formula leaves out of the logarithm of the gamma function."""
 
 
 class Expander:
@@ -138,14 +160,22 @@ class Expander:
             return constant(sp.S.One, sp.S.One)
         if node.is_Add:
             return sum(map(self, node.args), Series({}))
-        if node.is_Mul:
-            return self._product(*map(self, node.args))
-        if node.is_Pow and node.exp.has(self.small):
-            return self._exp(self._product(self(node.exp), self._log(self(node.base))))
+        if node.is_Mul or self._logarithm(node) is not None:
+            # Exponentials that grow and decay may cancel, so their exponents are added first.
+            logarithms = {factor: self._logarithm(factor) for factor in sp.Mul.make_args(node)}
+            parts = [self(factor) for factor, each in logarithms.items() if each is None]
+            exponents = [self(each) for each in logarithms.values() if each is not None]
+            parts += [self._exp(sum(exponents, Series({})))] if exponents else []
+            return self._product(*parts)
         if node.is_Pow:
             return self._power(self(node.base), node.exp)
-        if isinstance(node, sp.exp | sp.log):
-            return (self._exp if isinstance(node, sp.exp) else self._log)(self(node.args[0]))
+        if isinstance(node, sp.log):
+            known = self._logarithm(node.args[0])
+            return self._log(self(node.args[0])) if known is None else self(known)
+        if isinstance(node, _Binet):
+            inverse = self(1 / node.args[0])
+            terms = (sp.bernoulli(k + 1) / (k * (k + 1)) if k % 2 else sp.S.Zero for k in count())
+            return self._composed(map(constant, terms), inverse)
         if node.func in _QUOTIENTS:
             above, below = map(self, _QUOTIENTS[node.func](node.args[0]))
             return self._product(above, self._power(below, sp.S.NegativeOne))
@@ -160,6 +190,21 @@ class Expander:
         if isinstance(node, _SMOOTH):
             return self._function(node)
         raise NoClosedForm(f"no series is known of the {type(node).__name__.lower()} in it")
+
+    def _logarithm(self, node: Expr) -> Expr | None:
+        """The logarithm of a factor that is best expanded as an exponential."""
+        base, exponent = node.as_base_exp()
+        if exponent.has(self.small):
+            return exponent * sp.log(base)
+        if isinstance(base, sp.Product) and not any(n.has(self.small, sp.oo) for n in base.limits):
+            terms = sp.Sum(sp.log(base.function), *base.limits)
+            return exponent * terms if base.has(self.small) else None
+        if isinstance(base, sp.gamma | sp.factorial) and base.has(self.small):
+            x = base.args[0] + int(isinstance(base, sp.factorial))
+            if (growth := self._split(self(x))[0]) is not None and growth.is_positive:
+                stirling = (x - sp.S.Half) * sp.log(x) - x + sp.log(2 * sp.pi) / 2
+                return exponent * (stirling + _Binet(x))
+        return None
 
     def _need(self, value: Expr, relation: str) -> None:
         if value.has(LOG):

@@ -21,7 +21,6 @@ from derivata.checking.reductions.claim import (
     related,
     without_operators,
 )
-from derivata.checking.reductions.families import SERIES
 from derivata.checking.reductions.totals import Normaliser, Precedes, Ranges, Total
 from derivata.model.definedness import BINDERS
 from derivata.model.families import FIRST, LAST, Member
@@ -35,7 +34,6 @@ class Totals:
     """A claim with its sums in normal form, and the means to reason about their terms."""
 
     def __init__(self, claim: Claim) -> None:
-        claim = _finite(claim)
         self.claim = replace(claim, scope=without_operators(claim.scope))  # Until it is normal.
         self._signs: dict[tuple[Boolean, tuple[object, ...]], bool] = {}
         self.needs: list[Boolean] = []  # Of what is said of its totals.
@@ -58,7 +56,7 @@ class Totals:
             return True
         key = related(term, sign, 0), tuple(ranges.items())
         if key not in self._signs:
-            known = [*self.instances(term, ranges), *self._signs_within(term, ranges)]
+            known = [*self.instances(term), *self._signs_within(term)]
             known += [
                 related(a, ">=", b)
                 for i, (low, high) in ranges.items()
@@ -80,17 +78,23 @@ class Totals:
                     yield sp.Or(*empty, related(side * total, ">", 0), evaluate=False)
                 return
 
-    def instances(self, value: Basic, ranges: Ranges) -> Iterator[Boolean]:
+    def instances(self, value: Basic) -> Iterator[Boolean]:
         """Yield the universals at the indices of a value's members."""
         members = [each for each in outermost(value) if isinstance(each, Member)]
         for law in self.laws:
-            options = [self._places(law, index, members, ranges) for index, _ in law.indices]
+            options = [self._places(law, index, members) for index, _ in law.indices]
             for places in product(*options):
-                yield put(law.relation, dict(zip((i for i, _ in law.indices), places, strict=True)))
+                at = dict(zip((i for i, _ in law.indices), places, strict=True))
+                outside = [
+                    related(a, "<", b)
+                    for index, ends in law.indices
+                    if ends and law.is_shifted
+                    for a, b in ((at[index], ends[0]), (ends[1], at[index]))
+                ]
+                instance = put(law.relation, at)
+                yield sp.Or(*outside, instance, evaluate=False) if outside else instance
 
-    def _places(
-        self, law: Universal, index: Symbol, members: list[Member], ranges: Ranges
-    ) -> list[Expr]:
+    def _places(self, law: Universal, index: Symbol, members: list[Member]) -> list[Expr]:
         slots = {
             (m.template, n)
             for m in law.relation.atoms(Member)
@@ -101,7 +105,7 @@ class Totals:
             {m.args[n] for m in members for template, n in slots if m.template == template}
         )
 
-    def _signs_within(self, term: Expr, ranges: Ranges) -> Iterator[Boolean]:
+    def _signs_within(self, term: Expr) -> Iterator[Boolean]:
         for total in outermost(term):
             if type(total) is Total:
                 kernel, own = total.opened()
@@ -114,7 +118,7 @@ def outermost(*values: Basic) -> list[Expr]:
     pending = list(values)
     while pending:
         node = pending.pop()
-        if isinstance(node, Total | Member | Precedes):
+        if isinstance(node, Total | Member | Precedes | sp.KroneckerDelta):
             found.add(node)
         else:
             pending += node.args
@@ -123,7 +127,7 @@ def outermost(*values: Basic) -> list[Expr]:
 
 def plain(claim: Claim) -> Claim:
     """Return the claim with a symbol for each total and each member."""
-    atoms = [*outermost(*claim.relations), *claim.atoms(sp.KroneckerDelta)]
+    atoms = outermost(*claim.relations)
     binders = claim.atoms(*BINDERS, Optimum)
     for binder, atom in product(binders, atoms):
         if binder.has(atom) and atom.free_symbols - binder.free_symbols:
@@ -134,19 +138,13 @@ def plain(claim: Claim) -> Claim:
     for number, atom in enumerate(atoms):
         facts = dict.fromkeys(getattr(atom, "facts", ()), True)
         symbols[atom] = Symbol(f"T_{{{number}}}^{{sum}}", real=True, **facts)
-    deltas = (
-        related(s * s, "==", s) for a, s in symbols.items() if isinstance(a, sp.KroneckerDelta)
-    )
-    return claim.with_values(lambda side: side.xreplace(symbols)).assuming(*deltas)
-
-
-def _finite(claim: Claim) -> Claim:
-    """An identity between series that converge follows from linearity, as one between sums does."""
-    endless = [each for each in claim.atoms(*SERIES) if each.has(Member) and each.has(sp.oo)]
-    if not endless:
-        return claim
-    if not all(isinstance(each, sp.Eq) for each in sp.And.make_args(claim.statement)):
-        raise Unsupported("of an infinite series over a family, only an equation is checked")
-    ends = {sp.oo: LAST}
-    claim = claim.with_values(lambda side: side.xreplace({s: s.xreplace(ends) for s in endless}))
-    return claim
+    deltas = [
+        related(
+            symbol, "==", sp.Piecewise((1, related(atom.args[0], "==", atom.args[1])), (0, True))
+        )
+        for atom, symbol in symbols.items()
+        if isinstance(atom, sp.KroneckerDelta)
+    ]
+    originals = {**claim.originals, **{symbol: atom for atom, symbol in symbols.items()}}
+    claim = replace(claim.with_values(lambda side: side.xreplace(symbols)), originals=originals)
+    return claim.assuming(*deltas)

@@ -28,6 +28,13 @@ class Universal:
     relation: Boolean
     indices: tuple[tuple[Symbol, Range | None], ...]
 
+    @property
+    def is_shifted(self) -> bool:
+        """Return whether it has a member such as x_{i+1}, and so holds for fewer than all."""
+        letters = [index for index, _ in self.indices]
+        places = (place for member in self.relation.atoms(Member) for place in member.args)
+        return any(place.has(*letters) and not place.is_Symbol for place in places)
+
 
 @dataclass(frozen=True)
 class Claim:
@@ -45,7 +52,9 @@ class Claim:
     originals: Mapping[Basic, Basic] = field(default_factory=dict)
     steps: tuple["Claim", ...] = ()  # What the reductions took to be true, for a second look.
     # The proved place of each optimum under some assumptions, shared by the claim's variants.
-    places: dict[tuple[Basic, tuple[Boolean, ...]], Expr] = field(default_factory=dict)
+    places: dict[tuple[Basic, tuple[Boolean, ...]], tuple[Expr, tuple[Boolean, ...]]] = field(
+        default_factory=dict
+    )
 
     @property
     def relations(self) -> Iterator[Boolean]:

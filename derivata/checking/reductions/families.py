@@ -1,21 +1,24 @@
 """Making a claim's families explicit: their members, their ranges, and what holds for all."""
 
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from sympy import Basic, Dummy, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
-from derivata.checking.logic import in_order
-from derivata.checking.reductions.claim import Claim, Range, Universal, related
+from derivata.checking.logic import Unsupported, in_order
+from derivata.checking.reductions.claim import Claim, Range, Universal, put, related, unused_name
+from derivata.checking.reductions.terms import multiplied_out
 from derivata.model.families import FIRST, LAST, Member
+from derivata.model.operators import Optimum
 from derivata.model.scope import Scope
 from derivata.notation import events
 from derivata.notation.indices import lifted, prototype_of, ranges_of, stem
 
 SERIES = (sp.Sum, sp.Product)
 MARKS = (Member, sp.KroneckerDelta, FIRST, LAST)  # Of a sum that the plain methods cannot take.
-_USUAL_INDICES = ("i", "j", "k", "l", r"\ell")
+USUAL_INDICES = ("i", "j", "k", "l", r"\ell")
 UNSAID = "a sum does not say its limits, and the claim depends on them"
 
 
@@ -30,9 +33,9 @@ def explicit(claim: Claim) -> Claim:
     free = set().union(*(each.free_symbols for each in claim.relations), claim.scope.variables)
     named = {symbol.name: symbol for symbol in in_order(free)}
     members = lifted(sp.Tuple(*free), templates, lambda n: named.get(n, Symbol(n, integer=True)))
+    members = {s: m for s, m in members.items() if not _has_its_own_meaning(s, m, claim.scope)}
     claim = claim.with_values(lambda side: own_indices(side).xreplace(members))
-    claim = _with_limits_of_kin(claim)
-    claim = _with_universals(claim, members)
+    claim = _with_extreme_members(_with_universals(_with_limits_of_kin(_finite(claim))))
     needs = [need for part in (claim.statement, *claim.needs) for need in _in_range(part, claim)]
     sizes = [related(high, ">=", low) for each in declared for _, low, high in each.indices]
     return _doubts(claim.needing(*needs).assuming(*dict.fromkeys(sizes)))
@@ -62,6 +65,51 @@ def free_indices(value: Basic) -> list[Symbol]:
     return in_order(used & value.free_symbols)
 
 
+def _has_its_own_meaning(symbol: Symbol, member: Member, scope: Scope) -> bool:
+    """Beside a declared family w_i, a w_0 or a w_A that is declared too is no member."""
+    ranges, variable = ranges_of(member, scope), scope.variables.get(symbol)
+    is_apart = any(not index.is_Integer or (low - index).is_positive for index, low, _ in ranges)
+    return bool(variable and not variable.indices and is_apart)
+
+
+def _finite(claim: Claim) -> Claim:
+    """An identity between series that converge follows from linearity, as one between sums does."""
+    endless = [each for each in claim.atoms(*SERIES) if each.has(Member) and each.has(sp.oo)]
+    if not endless:
+        return claim
+    terms = (
+        term
+        for each in endless
+        for term in multiplied_out(each.function, lambda part: bool(part.has(Member)))
+    )
+    is_equation = all(isinstance(each, sp.Eq) for each in sp.And.make_args(claim.statement))
+    if not is_equation or not all(term.has(Member) for term in terms):
+        raise Unsupported("of infinite series over a family, only what linearity gives is checked")
+    ends = {each: each.xreplace({sp.oo: LAST}) for each in endless}
+    claim = claim.with_values(lambda side: side.xreplace(ends))
+    claim = claim.remarking("each infinite series over a family is taken to converge absolutely")
+    return claim.doubting("it does not follow from the linearity of its infinite series")
+
+
+def _with_extreme_members(claim: Claim) -> Claim:
+    """The greatest of a family is the member at one more index, which no other exceeds."""
+    for optimum in claim.atoms(Optimum):
+        term, index, domain = optimum.args
+        if not any(member.has(index) for member in term.atoms(Member)):
+            continue
+        ends = _range_of(index, term, claim.scope)
+        is_nested = any(each.is_Dummy for each in optimum.free_symbols) or term.has(Optimum)
+        if optimum.is_place or domain is not sp.true or ends is None or is_nested:
+            raise Unsupported("of a family, only the greatest or least of all members is taken")
+        place = Symbol(unused_name("i_{best}", claim), integer=True)
+        best = term.xreplace({index: place})
+        law = Universal(related(optimum.sign * best, ">=", optimum.sign * term), ((index, ends),))
+        claim = claim.with_relations(partial(put, values={optimum: best}))
+        claim = claim.assuming(related(place, ">=", ends[0]), related(place, "<=", ends[1]))
+        claim = replace(claim, universals=(*claim.universals, law))
+    return claim
+
+
 def _with_limits_of_kin(claim: Claim) -> Claim:
     """A sum that leaves its limits unsaid has those of the sums over the same families."""
     limits = [(each, limit[1:]) for each in claim.atoms(*SERIES) for limit in each.limits]
@@ -80,7 +128,7 @@ def _with_limits_of_kin(claim: Claim) -> Claim:
     return claim.with_values(lambda side: side.xreplace(ends)).remarking(remark)
 
 
-def _with_universals(claim: Claim, members: dict[Symbol, Member]) -> Claim:
+def _with_universals(claim: Claim) -> Claim:
     """An assumption or a bound with a free index holds for every value of it."""
     scope = claim.scope
     bounds = [b for symbol, each in scope.variables.items() for b in each.bounds if b.has(Member)]
@@ -100,7 +148,7 @@ def _with_universals(claim: Claim, members: dict[Symbol, Member]) -> Claim:
         running = [
             index
             for index in free_indices(relation)
-            if index in letters or (index.name in _USUAL_INDICES and index not in ends)
+            if index in letters or (index.name in USUAL_INDICES and index not in ends)
         ]
         if running:
             indices = tuple((index, _range_of(index, relation, scope)) for index in running)
@@ -111,12 +159,20 @@ def _with_universals(claim: Claim, members: dict[Symbol, Member]) -> Claim:
     return replace(claim, scope=scope, universals=tuple(universals))
 
 
-def _range_of(index: Symbol, relation: Boolean, scope: Scope) -> Range | None:
-    for member in in_order(relation.atoms(Member)):
-        for argument, low, high in ranges_of(member, scope):
-            if argument == index:
-                return low, high
-    return None
+def _range_of(index: Symbol, relation: Basic, scope: Scope) -> Range | None:
+    """The values of an index for which every member in the relation exists."""
+    ends = [
+        (low - (argument - index), high - (argument - index))
+        for member in in_order(relation.atoms(Member))
+        for argument, low, high in ranges_of(member, scope)
+        if argument.has(index)
+    ]
+    gaps = [(low - ends[0][0], high - ends[0][1]) for low, high in ends]
+    if not all(gap.is_Integer for pair in gaps for gap in pair) or sp.Tuple(*ends).has(index):
+        raise Unsupported("an assumption has families whose ranges cannot be compared")
+    if not ends:
+        return None
+    return ends[0][0] + max(gap for gap, _ in gaps), ends[0][1] + min(gap for _, gap in gaps)
 
 
 def _in_range(value: Basic, claim: Claim, open_sums: tuple[sp.Tuple, ...] = ()) -> list[Boolean]:

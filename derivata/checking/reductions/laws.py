@@ -133,39 +133,44 @@ class _Law:
         return sp.Sum(term, (self.x, low, high))
 
     def _whole(self, value: Expr) -> Expr:
-        """x^k z^x by the generating function, and anything else by its sum or integral."""
-        distribution, x = self.distribution, self.x
-        order, rate, base, fixed = 0, sp.S.Zero, sp.S.One, sp.S.One
-        for factor in sp.Mul.make_args(value):
-            bottom, top = factor.as_base_exp()
-            slope = top.diff(x)
-            if bottom == x and top.is_Integer and 0 < top <= _HIGHEST_MOMENT:
-                order += int(top)
-            elif (
-                not bottom.has(x) and not slope.has(x) and (bottom.is_positive or slope.is_integer)
-            ):
-                fixed *= bottom ** top.xreplace({x: sp.S.Zero})
-                rate, base = rate + (slope * sp.log(bottom) if slope else 0), base * bottom**slope
-            else:
-                order = -_HIGHEST_MOMENT * 100
-        if order >= 0 and base == 1 and distribution.moment:
-            return fixed * distribution.moment(order, *self.parameters)
-        if order < 0 or not distribution.transform:
-            term = value * distribution.density(x, *self.parameters)
-            limits = x, self.low, self.high
-            return (
-                self._sum(term, *limits[1:])
-                if distribution.is_discrete
-                else sp.Integral(term, limits)
-            )
-        t = Dummy("t", positive=True)
-        found, point = (
-            distribution.transform(t, *self.parameters),
-            base if distribution.is_discrete else rate,
-        )
-        for _ in range(order):
-            found = found.diff(t) * (t if distribution.is_discrete else 1)
-        if distribution.converges and base != 1:
-            self.needs.append(distribution.converges(point, *self.parameters))
-        found = found.xreplace({t: point})
-        return fixed * (factored(found) if base == 1 else found)
+        """By the moments or the generating function, and else by its sum or integral."""
+        distribution, x, parameters = self.distribution, self.x, self.parameters
+        fixed, power, base = _shape(value, x) or (None, None, None)
+        is_whole = power is not None and power.is_Integer and 0 <= power <= _HIGHEST_MOMENT
+        if is_whole and base == 1 and distribution.moment:
+            return fixed * distribution.moment(int(power), *parameters)
+        if is_whole and distribution.transform:
+            t = Dummy("t", positive=True)
+            found = distribution.transform(t, *parameters)
+            for _ in range(power):
+                found = found.diff(t) * (t if distribution.is_discrete else 1)
+            point = base if distribution.is_discrete else sp.expand_log(sp.log(base))
+            if distribution.converges and base != 1:
+                self.needs.append(distribution.converges(point, *parameters))
+            found = found.xreplace({t: point})
+            return fixed * (factored(found) if base == 1 else found)
+        if base == 1 and distribution.fractional:
+            found, positive = distribution.fractional(power, *parameters)
+            self.needs.append(related(positive, ">", 0))
+            return fixed * found
+        term = value * distribution.density(x, *parameters)
+        if distribution.is_discrete:
+            return self._sum(term, self.low, self.high)
+        return sp.Integral(term, (x, self.low, self.high))
+
+
+def _shape(value: Expr, x: Expr) -> tuple[Expr, Expr, Expr] | None:
+    """The c, k and z of a product c x^k z^x."""
+    fixed, power, base = sp.S.One, sp.S.Zero, sp.S.One
+    for factor in sp.Mul.make_args(value):
+        bottom, top = factor.as_base_exp()
+        slope = top.diff(x)
+        if bottom == x and not top.has(x):
+            power += top
+        elif not (bottom.has(x) or slope.has(x) or top.has(sp.Piecewise)) and (
+            bottom.is_positive or x.is_integer
+        ):
+            fixed, base = fixed * bottom ** top.xreplace({x: sp.S.Zero}), base * bottom**slope
+        else:
+            return None
+    return fixed, power, base

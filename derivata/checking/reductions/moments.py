@@ -13,7 +13,7 @@ from derivata.checking.logic import Unsupported, in_order
 from derivata.checking.reductions.claim import Claim, holds, related
 from derivata.checking.reductions.families import own_indices, rebuilt
 from derivata.checking.reductions.laws import by_definition, expectation_under
-from derivata.checking.reductions.totals import multiplied_out
+from derivata.checking.reductions.terms import multiplied_out
 from derivata.model.definedness import BINDERS
 from derivata.model.distributions import DISTRIBUTIONS
 from derivata.model.families import Member

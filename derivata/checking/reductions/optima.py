@@ -37,16 +37,18 @@ def reduced(claim: Claim) -> Claim:
             raise Unsupported("an optimum depends on the variable of a sum or another optimum")
         equations = (each.args for each in claim.statement.atoms(sp.Eq) if optimum in each.args)
         stated = [side for sides in equations for side in sides if not side.has(Optimum)]
-        scope = claim.premised if claim.statement.has(optimum) else claim.scope
+        scope = claim.scope
+        if claim.statement.has(optimum):  # The claim is judged only where it is defined.
+            scope = claim.premised.assuming(*claim.needs, *conditions_of(claim.statement))
         if (key := (optimum, scope.assumptions)) not in claim.places:
             search = _Search(optimum, scope, unused_name(optimum.args[1].name, claim))
             claim.places[key] = search.best(stated if optimum.is_place else [])
-            claim = claim.resting_on(search.comparison(claim.places[key]))
-        place = claim.places[key]
+            claim = claim.resting_on(search.comparison(*claim.places[key]))
+        place, needs = claim.places[key]
         height = optimum.args[0].xreplace({optimum.args[1]: place})
         value = place if optimum.is_place else height
         claim = claim.with_relations(partial(put, values={optimum: value}))
-        claim = claim.needing(*conditions_of(place), *conditions_of(height)).by("a proved optimum")
+        claim = claim.needing(*needs).by("a proved optimum")
     return claim
 
 
@@ -66,25 +68,27 @@ class _Search:
         self.outer, self.scope = scope, scope.declaring(Variable(x))
         self.ends = [end for each in self.domain if (end := _end(each, x))]
 
-    def best(self, stated: Sequence[Expr]) -> Expr:
+    def best(self, stated: Sequence[Expr]) -> tuple[Expr, tuple[Boolean, ...]]:
+        """The place, and the conditions without which there is none."""
         is_smooth = not self.x.is_integer and not any(
             part.has(self.x) for part in self.objective.atoms(*_ROUGH)
         )
         slope = factored(self.objective.diff(self.x)) if is_smooth and self._is_interval() else None
-        for place in dict.fromkeys([*self._guesses(is_smooth), *stated]):
+        guesses = list(dict.fromkeys([*self._guesses(is_smooth), *stated]))
+        for place in guesses:
             if self._is_inside(place) and self._is_best(place, slope):
-                return place
-        if slope is not None and (root := self._only_peak(slope)) is not None:
-            return root
+                return place, ()
+        if slope is not None and (peak := self._only_peak(slope, guesses)):
+            return peak
         raise Unsupported(
             "no one place was shown to be the optimum on the whole domain: it may not be attained, "
             "be tied, or depend on a condition that is not assumed"
         )
 
-    def comparison(self, place: Expr) -> Claim:
+    def comparison(self, place: Expr, needs: tuple[Boolean, ...]) -> Claim:
         """That no value in the domain exceeds the one at this place."""
         statement = related(self.objective.xreplace({self.x: place}), ">=", self.objective)
-        return Claim(statement, (), self.scope.assuming(*self.domain))
+        return Claim(statement, needs, self.scope.assuming(*self.domain))
 
     def _guesses(self, is_smooth: bool) -> Iterator[Expr]:
         """Stationary points, closed ends, and a stationary point that stops at those ends."""
@@ -110,10 +114,12 @@ class _Search:
         return all(holds(each, self.scope.assuming(*linear)) for each in others)
 
     def _is_inside(self, place: Expr) -> bool:
+        """Whether it has a value in the domain, for all values of the parameters."""
         there = [put(each, {self.x: place}) for each in self.domain]
-        return not any(each.has(sp.nan, sp.zoo) for each in there) and holds(
-            all_hold(there), self.outer
-        )
+        if any(each.has(sp.nan, sp.zoo) for each in there):
+            return False
+        needs = (part for need in conditions_of(place) for part in simplest(need))
+        return all(holds(each, self.outer) for each in (*needs, all_hold(there)))
 
     def _is_best(self, place: Expr, slope: Expr | None) -> bool:
         """By the sign of the slope on each side, or else by comparing values."""
@@ -127,24 +133,39 @@ class _Search:
         better = related(height, sign, self.objective)
         return holds(sp.Or(related(x, "==", place), better, evaluate=False), scope)
 
-    def _only_peak(self, slope: Expr) -> Expr | None:
-        """If every stationary point is a peak there is one at most, and it is the greatest."""
-        lower, upper = (
-            [v for v, is_lower, _ in self.ends if is_lower is side] for side in (True, False)
-        )
-        low, high = sp.Max(-sp.oo, *lower), sp.Min(sp.oo, *upper)
-        inside = [related(self.x, ">", end) for end in lower] + [
-            related(self.x, "<", end) for end in upper
+    def _only_peak(
+        self, slope: Expr, guesses: Sequence[Expr]
+    ) -> tuple[Expr, tuple[Boolean, ...]] | None:
+        """If every stationary point is a peak, there is one at most, and it is the greatest.
+
+        Without one there is no optimum, provided that the objective rises from each closed end.
+        """
+        x = self.x
+        inside = [related(x, ">" if is_lower else "<", end) for end, is_lower, _ in self.ends]
+        scope, bends = self.scope.assuming(*inside), related(slope.diff(x), "<", 0)
+        moves = related(slope, "!=", 0)
+        rising = [
+            related(slope.xreplace({x: end}), ">" if is_lower else "<", 0)
+            for end, is_lower, is_closed in self.ends
+            if is_closed
         ]
-        scope, bends = self.scope.assuming(*inside), related(slope.diff(self.x), "<", 0)
-        if not holds(bends, scope) and not holds(
-            sp.Or(related(slope, "!=", 0), bends, evaluate=False), scope
-        ):
+        if any(each.has(sp.nan, sp.zoo) or not holds(each, self.outer) for each in rising):
             return None
-        # With no stationary point there is no root, and the claim would hold or fail nowhere.
-        if holds(related(slope, "!=", 0), scope):
+        if not (holds(bends, scope) or holds(sp.Or(moves, bends, evaluate=False), scope)):
             return None
-        return Root(slope.as_numer_denom()[0], self.x, low, high, 0)
+        for place in (guess for guess in guesses if not guess.has(Root, sp.Max, sp.Min)):
+            needs = (*conditions_of(place), *(put(each, {x: place}) for each in inside))
+            is_there = all_hold([*needs, related(x, "==", place)])
+            if all(
+                holds(sp.Or(moves, each, evaluate=False), scope) for each in conditions_of(place)
+            ) and holds(sp.Equivalent(related(slope, "==", 0), is_there, evaluate=False), scope):
+                return place, needs
+        if holds(moves, scope):
+            return None
+        low = sp.Max(-sp.oo, *(end for end, is_lower, _ in self.ends if is_lower))
+        high = sp.Min(sp.oo, *(end for end, is_lower, _ in self.ends if not is_lower))
+        root = Root(slope.as_numer_denom()[0], x, low, high, 0)
+        return root, conditions_of(root)
 
 
 def _end(relation: Boolean, x: Symbol) -> tuple[Expr, bool, bool] | None:

@@ -22,6 +22,7 @@ from derivata.checking.reductions.claim import (
 from derivata.model.definedness import BINDERS
 from derivata.model.operators import BigO, LittleO, NoClosedForm, has_operators
 from derivata.notation.arithmetic import settled
+from derivata.notation.indices import stem
 from derivata.theory.factoring import factored
 from derivata.theory.power_series import LOG, Series, expanded, leading_term
 
@@ -161,12 +162,17 @@ class _Reducer:
             if len(signs) == 2 and exponent.is_positive and (root := self._root(base)):
                 left -= base.free_symbols
                 yield root
+        shrinking = []
         for symbol in in_order(left):
-            shrinks = False
             with suppress(NoClosedForm):
-                shrinks = leading_term(bound.xreplace({symbol: symbol * _T}), _T)[0] > 0
-            is_small = shrinks and not symbol.is_integer and self._can_vanish(symbol)
-            yield symbol, sp.S.Zero if is_small else sp.oo
+                if leading_term(bound.xreplace({symbol: symbol * _T}), _T)[0] > 0:
+                    shrinking.append(symbol)
+        counts = [s for s in shrinking if s.is_integer or stem(s.name) in ("N", "n")]
+        small = [s for s in shrinking if s not in counts and self._can_vanish(s)]
+        yield from ((symbol, sp.S.Zero) for symbol in small)
+        # Beside a small symbol, as in O(N s^2), one that cannot be small is a constant.
+        constants = shrinking if small or left != bound.free_symbols else []
+        yield from ((symbol, sp.oo) for symbol in in_order(left) if symbol not in constants)
 
     def _root(self, difference: Expr) -> tuple[Symbol, Expr] | None:
         """x - a vanishes as x tends to a."""

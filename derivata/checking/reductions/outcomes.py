@@ -22,6 +22,7 @@ from derivata.notation.names import parts_of
 OUTCOMES, GROUPS = Symbol("m_{outcomes}", integer=True), Symbol("m_{groups}", integer=True)
 _OUTCOME, _GROUP = Symbol(r"\omega_{one}", integer=True), Symbol(r"\omega_{group}", integer=True)
 _ONE = sp.S.One
+_MOST_VARIANCES = 3
 
 
 def reduced(claim: Claim) -> Claim:
@@ -102,6 +103,17 @@ class _Space:
             return sp.Sum(self.chance(outcome) * body, (outcome, _ONE, OUTCOMES))
         inner = sp.Sum(self.within(own, outcome) * body, (outcome, _ONE, OUTCOMES))
         return inner if expectation.given else sp.Sum(self.chance(own) * inner, (own, _ONE, GROUPS))
+
+
+def with_conditional_variances(claim: Claim) -> Claim:
+    """Return the claim with the fact that no conditional variance has a negative mean."""
+    means = [
+        each
+        for each in claim.atoms(Expectation)
+        if each.given and not each.args[0].has(Expectation)
+    ]
+    spreads = (Expectation((mean.args[0] - mean) ** 2) for mean in means[:_MOST_VARIANCES])
+    return claim.assuming(*(related(spread, ">=", 0) for spread in spreads))
 
 
 def distinct_groups(claim: Claim, case: Claim) -> Claim:

@@ -16,6 +16,7 @@ from sympy import Basic
 from sympy.logic.boolalg import Boolean
 
 from derivata.checking import evidence
+from derivata.checking.clock import abandoned_after
 from derivata.checking.decide import Decision, Proved, Refuted, Tested, Undecided, decide
 from derivata.checking.logic import TRUE, Unsupported, conjuncts
 from derivata.checking.problem import Problem, pose
@@ -45,6 +46,7 @@ from derivata.notation.arithmetic import simplest
 
 _PROBED_BEFORE_A_PROOF = 3  # Cases.
 _PROBES = 12
+_SECONDS_FOR_A_CASE = 1.5
 _TESTED_CASES = 2
 _MOST_OBSTACLES = 2
 _EXAMPLES = 100
@@ -128,7 +130,8 @@ class _Trial:
         return Settled(decision, problem, claim)
 
     def of_one_size(self, claim: Claim) -> Settled:
-        general = _finished(orders.reduced(claim, to_prove=True))
+        claim = optima.reduced(claim)
+        general = radius.reduced(orders.reduced(claim, to_prove=True))
         settled = self.decided(general, self.brief)
         if not isinstance(settled.decision, Refuted):
             return settled
@@ -148,25 +151,26 @@ class _Trial:
         failure = None if claim.doubt else cases.probed()
         if failure is None and (proved := self._proof(claim, cases, brief=True)):
             return proved
-        tried = [failure] if failure else list(cases)
-        for sizes, case in tried:
-            settled = self.decided(case, True, 0.2)
-            if isinstance(settled.decision, Refuted):
-                return _refutation(settled, claim, sizes)
+        for sizes, case in [failure] if failure else cases:
+            with abandoned_after(_SECONDS_FOR_A_CASE + 10 * bool(failure)):
+                settled = self.decided(case, True, 0.2)
+                if isinstance(settled.decision, Refuted):
+                    return _refutation(settled, claim, sizes)
         if self.brief:
-            return replace(settled, decision=Undecided("no short proof was found"))
+            problem = pose(first[1].statement, first[1].needs, first[1].scope)
+            return Settled(Undecided("no short proof was found"), problem, first[1])
         return self._proof(claim, cases, brief=False) or self._tested(claim, cases)
 
     def _proof(self, claim: Claim, cases: "_Cases", *, brief: bool) -> Settled | None:
         try:
             expanded = orders.reduced(claim, to_prove=True)
-            totals = Totals(outcomes.reduced(expanded))
+            totals = Totals(outcomes.reduced(outcomes.with_conditional_variances(expanded)))
             for general in general_claims(totals):
                 with suppress(Unsupported):  # An optimum may need what the next one knows.
                     settled = self.decided(_finished(general), brief, 0.3)
                     if isinstance(settled.decision, Proved):
                         noted = settled.plain.resting_on(*(case for _, case in islice(cases, 2)))
-                        conditions = partial(_conditions, expanded, totals)
+                        conditions = partial(_conditions, expanded, totals, general, noted)
                         return replace(settled, plain=noted, conditions=conditions)
         except Unsupported as obstacle:
             cases.obstacle = str(obstacle)
@@ -262,7 +266,7 @@ def _refutation(settled: Settled, claim: Claim, sizes: small_cases.Sizes | None)
     return replace(settled, lowered=lowered, plain=noted)
 
 
-def _conditions(claim: Claim, totals: Totals) -> tuple[Formula, ...]:
+def _conditions(claim: Claim, totals: Totals, general: Claim, proved: Claim) -> tuple[Formula, ...]:
     """What the claim needs beyond its assumptions, in the terms in which it was stated."""
     shown = []
     stated = [*claim.needs, *conditions_of(claim.statement), *totals.normal.needs, *totals.needs]
@@ -270,6 +274,12 @@ def _conditions(claim: Claim, totals: Totals) -> tuple[Formula, ...]:
     for need in needs:
         if not _is_ensured(replace(claim, statement=need, needs=())):
             worded = map_sides(need, lambda side: as_sums(side.xreplace(claim.originals)))
+            shown.append(evidence.formula(worded))
+    for need in (
+        part for each in proved.needs if each not in general.needs for part in simplest(each)
+    ):
+        if not holds(need, general.scope):  # An optimum needs it.
+            worded = map_sides(need, lambda side: as_sums(side.xreplace(general.originals)))
             shown.append(evidence.formula(worded))
     return tuple(dict.fromkeys(shown))
 

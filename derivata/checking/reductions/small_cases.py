@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from derivata.checking.logic import Unsupported, in_order
 from derivata.checking.reductions.claim import Claim, Universal, map_sides, put, related
-from derivata.checking.reductions.families import MARKS, SERIES, rebuilt
+from derivata.checking.reductions.families import MARKS, SERIES, free_indices, rebuilt
 from derivata.model.families import FIRST, Member
 
 Sizes = Mapping[Symbol, sp.Integer]
@@ -30,6 +30,8 @@ def sizes_for(claim: Claim) -> Iterator[Sizes]:
     )
     particular = sp.Tuple(claim.statement, *claim.needs, *claim.scope.assumptions)
     indices = sp.Tuple(*particular.atoms(Member, sp.KroneckerDelta)).free_symbols
+    for law in claim.universals:
+        indices |= set(free_indices(law.relation)) - {index for index, _ in law.indices}
     bound = {index for each in claim.atoms(*SERIES) for index in each.variables}
     counts = ends.free_symbols - bound
     symbols = in_order(counts) + in_order(indices - counts - bound)

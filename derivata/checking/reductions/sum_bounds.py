@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations, combinations_with_replacement
+from functools import partial
+from itertools import combinations, combinations_with_replacement, product
 
 import sympy as sp
 from sympy import Dummy, Expr
@@ -11,12 +12,14 @@ from sympy.logic.boolalg import Boolean
 from derivata.checking.logic import in_order
 from derivata.checking.reductions.any_size import Totals, outermost, plain
 from derivata.checking.reductions.claim import Claim, Range, related
+from derivata.checking.reductions.families import USUAL_INDICES
 from derivata.checking.reductions.totals import Total
 from derivata.model.definedness import conditions_of
 from derivata.model.families import FIRST, LAST, Member
 
 _K = Dummy("k", dummy_index=7999, integer=True)
 _MOST_KERNELS = 14
+_MOST_PAIRS = 10
 _MOST_STEPS = 6
 _PLAIN_TERM = Dummy("u", real=True)
 
@@ -24,7 +27,7 @@ _PLAIN_TERM = Dummy("u", real=True)
 def general_claims(totals: Totals) -> Iterator[Claim]:
     """Yield plain claims that imply the claim, each knowing more of its totals than the last."""
     claim = totals.claim
-    claim = claim.assuming(*totals.instances(sp.Tuple(*claim.relations), {}))
+    claim = claim.assuming(*totals.instances(sp.Tuple(*claim.relations)))
     joints = list(_joints(totals))
     totals.needs += [need for joint in joints for need in conditions_of(joint)]
     claim = claim.assuming(*joints).by("linearity of sums")
@@ -106,32 +109,39 @@ class _Known:
         """A sum has the sign of its term, and a sum of weights is at least each of them."""
         for term, ends in self.written:
             yield from self._sign(term, ends)
-        members = [
-            each for each in outermost(*self.totals.claim.relations) if isinstance(each, Member)
-        ]
-        places = in_order({place for member in members for place in member.args})
         for ends in list(self.kernels):
             weights = self.weights(ends)[1:]
             for weight in weights:
-                for place in places:
-                    outside = [
-                        related(a, "<", b)
-                        for a, b in ((place, ends[0]), (ends[1], place))
-                        if not {a, b} & {FIRST, LAST}
-                    ]
-                    part = weight.xreplace({_K: place})
-                    if set(outermost(part)) <= set(members):
-                        yield sp.Or(
-                            *outside, related(part, "<=", self.sum(weight, ends)), evaluate=False
-                        )
+                yield from self._above_each_term(weight, ends)
             for one, other in combinations_with_replacement(weights, 2):
-                if (both := self.sum(one * other, ends)) is not None:
-                    yield related(both, "<=", self.sum(one, ends) * self.sum(other, ends))
-            for bound in self.totals.instances(sp.Tuple(*self.kernels[ends]), {}):
-                for weight in (
-                    [sp.S.One, *weights] if isinstance(bound, sp.Lt | sp.Le | sp.Gt | sp.Ge) else ()
-                ):
+                yield from self._above_the_diagonal(one, other, ends)
+            bounds = self.totals.instances(sp.Tuple(*self.kernels[ends]))
+            for bound, weight in product(bounds, [sp.S.One, *weights]):
+                if isinstance(bound, sp.Lt | sp.Le | sp.Gt | sp.Ge):
                     yield from self._sign(weight * (bound.gts - bound.lts), ends)
+
+    def _above_each_term(self, weight: Expr, ends: Range) -> Iterator[Boolean]:
+        members = {
+            each for each in outermost(*self.totals.claim.relations) if isinstance(each, Member)
+        }
+        for place in in_order({place for member in members for place in member.args}):
+            part, bounds = weight.xreplace({_K: place}), ((place, ends[0]), (ends[1], place))
+            # Under unsaid limits w_i is one of the terms, and w_0 may be none.
+            is_index = getattr(place, "name", "") in USUAL_INDICES
+            outside = [
+                related(a, "<", b) for a, b in bounds if not (is_index and {a, b} & {FIRST, LAST})
+            ]
+            if set(outermost(part)) <= members:
+                yield sp.Or(*outside, related(part, "<=", self.sum(weight, ends)), evaluate=False)
+
+    def _above_the_diagonal(self, one: Expr, other: Expr, ends: Range) -> Iterator[Boolean]:
+        if (both := self.sum(one * other, ends)) is not None:
+            whole = self.sum(one, ends) * self.sum(other, ends)
+            yield related(both, "<=", whole)
+            if self.is_signed(one * other, ">", ends):
+                yield sp.Or(
+                    related(ends[1], "<=", ends[0]), related(both, "<", whole), evaluate=False
+                )
 
     def from_the_goal(self) -> Iterator[Boolean]:
         """A relation that is linear in totals of one range may hold term by term."""
@@ -158,8 +168,8 @@ class _Known:
             for kernel in self.kernels[ends][1:] if isinstance(equation, sp.Eq) else ():
                 if equation.lhs == self.sum(kernel, ends) and equation.rhs.is_nonzero:
                     yield kernel / equation.rhs
-        if (count := ends[1] - ends[0] + 1) != 0:
-            yield 1 / count
+        if self.totals.termwise(ends[1] - ends[0], ">=", {}):
+            yield 1 / (ends[1] - ends[0] + 1)
 
     def cauchy_schwarz(self) -> Iterator[Boolean]:
         """(sum c)^2 <= (sum a)(sum b), where a and b are not negative and c^2 = a b."""
@@ -171,11 +181,21 @@ class _Known:
             ]
             terms = list(dict.fromkeys([*kernels[:_MOST_KERNELS], *written[:_MOST_KERNELS]]))
             squares = {sp.factor_terms(term**2): term for term in terms}
-            for one, other in combinations(terms, 2):
-                middle = squares.get(sp.factor_terms(one * other))
-                if middle is not None and all(self.is_signed(t, ">=", ends) for t in (one, other)):
-                    a, b, c = (self.sum(each, ends) for each in (one, other, middle))
-                    yield related(c**2, "<=", a * b)
+            weights = [term for term in terms if self.is_signed(term, ">=", ends)]
+            middles = {
+                pair: squares[square]
+                for pair in combinations(weights, 2)
+                if (square := sp.factor_terms(pair[0] * pair[1])) in squares
+            }
+            total = partial(self.sum, ends=ends)
+            for (a, b), middle in middles.items():
+                yield related(total(middle) ** 2, "<=", total(a) * total(b))
+            # The same about the means: a Gram determinant of three is not negative either.
+            for a, b, c in combinations(weights, 3) if len(middles) <= _MOST_PAIRS else ():
+                ab, ac, bc = (middles.get(pair) for pair in ((a, b), (a, c), (b, c)))
+                if None not in (ab, ac, bc) and ab * ac == a * bc:
+                    gram = sp.Matrix([[a, ab, ac], [ab, b, bc], [ac, bc, c]]).applyfunc(total)
+                    yield related(gram.det(method="laplace"), ">=", 0)
 
     def jensen(self) -> Iterator[Boolean]:
         """The weighted mean of a convex function is at least the function of the weighted mean."""

@@ -10,11 +10,12 @@ from sympy import Basic, Dummy, Expr, Symbol
 from derivata.checking.logic import Unsupported, in_order
 from derivata.checking.reductions.claim import Range, Universal, related
 from derivata.checking.reductions.families import MARKS, SERIES, rebuilt
+from derivata.checking.reductions.terms import multiplied_out
+from derivata.model.definedness import conditions_of
 from derivata.model.families import FIRST, LAST, Member
 from derivata.theory.factoring import factored
 
 Ranges = dict[Symbol, Range]
-_MOST_TERMS = 3000
 _MOST_INDICES = 5
 
 
@@ -73,6 +74,7 @@ class Normaliser:
         self.needs: list[Basic] = []
         self.written: list[tuple[Expr, Ranges]] = []  # Each sum's term before it was expanded.
         self._members: list[tuple[Member, Expr]] = []
+        self._symmetric: set[str] = set()
         self._sums: list[tuple[Total, list[Symbol], Expr]] = []
         for rule in rules:
             self._learn(rule)
@@ -85,11 +87,14 @@ class Normaliser:
         if not node.has(*MARKS, *around):
             return node
         if not isinstance(node, SERIES):
-            return rebuilt(node, [self(part, around) for part in node.args]) if node.args else node
+            whole = rebuilt(node, [self(part, around) for part in node.args]) if node.args else node
+            return _as_weights(whole) if isinstance(whole, sp.Piecewise) and around else whole
         *inner, (index, low, high) = node.limits
         body = node.func(node.function, *inner) if inner else node.function
         if isinstance(body, sp.Piecewise) and len(body.args) == 1:
             body = body.args[0][0]  # Its condition only says where the term is defined.
+        if isinstance(node, sp.Sum) and not conditions_of(body):
+            body, (low, high) = _squared_off(body, index, (low, high), around)
         ranges = {**around, index: (low, high)}
         term = self(body, ranges)
         if isinstance(node, sp.Product):
@@ -111,9 +116,17 @@ class Normaliser:
 
     def _learn(self, rule: Universal) -> None:
         """An equation that gives a member or a sum from the others."""
-        if not isinstance(rule.relation, sp.Eq):
+        if not isinstance(rule.relation, sp.Eq) or rule.is_shifted:
             return
         letters = [index for index, _ in rule.indices]
+        left, right = rule.relation.args
+        if (
+            isinstance(left, Member)
+            and set(left.args) == set(letters)
+            and right == left.func(*left.args[::-1])
+        ):
+            self._symmetric.add(left.template)
+            return
         gap = self(rule.relation.lhs) - self(rule.relation.rhs)
         inside = sp.Tuple(*gap.atoms(Total)).atoms(Member)
         members = [
@@ -142,7 +155,14 @@ class Normaliser:
             if general.template == member.template:
                 value = value.xreplace(dict(zip(general.args, member.args, strict=True)))
                 return value.replace(lambda part: isinstance(part, Member), self._by_rule)
-        return member
+        return self._ordered(member)
+
+    def _ordered(self, value: Expr) -> Expr:
+        """With the indices of each symmetric member in order."""
+        members = (
+            m for m in value.atoms(Member) if m.template in self._symmetric and len(m.args) == 2
+        )
+        return value.xreplace({member: member.func(*in_order(member.args)) for member in members})
 
     def _total(self, kernel: Expr, ranges: Ranges, around: Mapping[Symbol, Range]) -> Expr:
         """The sum of one product of factors."""
@@ -154,12 +174,14 @@ class Normaliser:
             for factor in factors:
                 if (place := self._pinned(factor, index, ends, {**around, **others})) is not None:
                     rest = kernel.xreplace({index: place})
-                    return self.summed(rest, others, around) if others else rest
+                    return self.summed(rest, others, around) if others else self._ordered(rest)
             own = sp.Mul(*(factor for factor in factors if factor.has(index)))
             if (value := self._known(own, index, ends)) is not None:
                 rest = sp.Mul(*(factor for factor in factors if not factor.has(index))) * value
                 return self.summed(rest, others, around) if others else rest
-        return sp.Mul(*(_canonical(*part) for part in _components(kernel, ranges)))
+        return sp.Mul(
+            *(_canonical(*part, Total, self._ordered) for part in _components(kernel, ranges))
+        )
 
     def _pinned(
         self, factor: Expr, index: Symbol, ends: Range, others: Mapping[Symbol, Range]
@@ -184,7 +206,7 @@ class Normaliser:
             ((own, own_ends),) = total.ranges.items()
             for chosen in product(places, repeat=len(letters)) if own_ends == ends else ():
                 at = dict(zip(letters, chosen, strict=True))
-                if total.kernel.xreplace({**at, own: index}) == part:
+                if self._ordered(total.kernel.xreplace({**at, own: index})) == self._ordered(part):
                     return value.xreplace(at)
         return None
 
@@ -192,9 +214,7 @@ class Normaliser:
         own = {index: ranges[index]}
         around = {other: ends for other, ends in ranges.items() if other != index}
         parts = []
-        for factor in sp.Mul.make_args(
-            factored(term) if term.is_rational_function() is not False else term
-        ):
+        for factor in sp.Mul.make_args(factored(term)):
             base, exponent = factor.as_base_exp()
             if not base.has(index) and (base.is_positive or not exponent.has(index)):
                 parts.append(base ** self.summed(exponent, own, around))
@@ -205,49 +225,34 @@ class Normaliser:
                 parts.append((-1) ** self.summed(exponent, own, around) * size)
             else:
                 base, exponent = (base, exponent) if exponent.is_Integer else (factor, 1)
-                parts.append(_canonical(base, own, Multiple) ** exponent)
+                parts.append(_canonical(base, own, Multiple, self._ordered) ** exponent)
         return sp.Mul(*parts)
 
 
-def multiplied_out(value: Expr, varies: Callable[[Expr], bool]) -> list[Expr]:
-    """Return its terms, with only the parts that vary multiplied out."""
-    if not varies(value):
-        return [value]
-    if value.is_Add:
-        fixed = sp.Add(*(term for term in value.args if not varies(term)))
-        moving = [
-            part for term in filter(varies, value.args) for part in multiplied_out(term, varies)
-        ]
-        return moving if fixed == 0 else [fixed, *moving]
-    if value.is_Mul or (value.is_Pow and value.exp.is_Integer and 1 < value.exp <= 12):
-        found = [sp.S.One]
-        for factor in value.args if value.is_Mul else [value.base] * int(value.exp):
-            parts = multiplied_out(factor, varies)
-            if len(found) * len(parts) > _MOST_TERMS:
-                raise Unsupported("multiplied out, a sum has too many terms")
-            found = [_idempotent(one * other) for one in found for other in parts]
-        return found
-    opened = _opened(value, varies)
-    return [value] if opened == value else multiplied_out(opened, varies)
+def _as_weights(cases: sp.Piecewise) -> Expr:
+    """Two cases that compare indices, as a sum."""
+    (taken, guard), (other, rest) = cases.args[0], cases.args[-1]
+    weight = _indicator(guard) if len(cases.args) == 2 and rest is sp.true else None
+    return cases if weight is None else weight * taken + (1 - weight) * other
 
 
-def _opened(value: Expr, varies: Callable[[Expr], bool]) -> Expr:
-    """A factor as a sum or a product of simpler ones, where it is one."""
-    if isinstance(value, sp.log):
-        return sp.expand_log(sp.log(_common_factors(value.args[0])), deep=False)
-    if isinstance(value, sp.exp):
-        return sp.Mul(*map(sp.exp, multiplied_out(value.args[0], varies)))
-    if value.is_Pow and value.base.is_Add and value.exp.is_Integer:
-        return _common_factors(value.base) ** value.exp
-    if isinstance(value, sp.Piecewise) and len(value.args) == 2 and value.args[1][1] is sp.true:
-        (taken, guard), (other, _) = value.args
-        if (weight := _indicator(guard)) is not None:
-            return weight * taken + (1 - weight) * other
-    return value
-
-
-def _common_factors(value: Expr) -> Expr:
-    return sp.factor_terms(value, fraction=False) if value.is_Add else value
+def _squared_off(
+    body: Expr, index: Symbol, ends: Range, around: Mapping[Symbol, Range]
+) -> tuple[Expr, Range]:
+    """A sum that starts or stops at an outer index, over that index's range and with a weight."""
+    low, high = ends
+    for outer, (first, last) in around.items():
+        if low - outer in (0, 1) and high == last:
+            return body * _indicator(related(index, ">=" if low == outer else ">", outer)), (
+                first,
+                last,
+            )
+        if outer - high in (0, 1) and low == first:
+            return body * _indicator(related(index, "<=" if high == outer else "<", outer)), (
+                first,
+                last,
+            )
+    return body, ends
 
 
 def _indicator(guard: Basic) -> Expr | None:
@@ -259,13 +264,6 @@ def _indicator(guard: Basic) -> Expr | None:
         return same if isinstance(guard, sp.Eq) else 1 - same
     tie = same if isinstance(guard, sp.Le | sp.Ge) else -same
     return (1 + tie + Precedes(guard.lts, guard.gts)) / 2
-
-
-def _idempotent(term: Expr) -> Expr:
-    powers = (
-        f for f in sp.Mul.make_args(term) if f.is_Pow and isinstance(f.base, sp.KroneckerDelta)
-    )
-    return term.xreplace({power: power.base for power in powers if power.exp.is_positive})
 
 
 def _flattened(kernel: Expr, ranges: Ranges) -> tuple[Expr, Ranges]:
@@ -298,7 +296,7 @@ def _components(kernel: Expr, ranges: Ranges) -> Iterator[tuple[Expr, Ranges]]:
         yield sp.Mul(*part), {index: ends for index, ends in ranges.items() if index in linked}
 
 
-def _canonical(kernel: Expr, ranges: Ranges, kind: type = Total) -> Expr:
+def _canonical(kernel: Expr, ranges: Ranges, kind: type, ordered: Callable[[Expr], Expr]) -> Expr:
     """The one spelling of a sum, whatever its indices are called and wherever they start."""
     if not ranges:
         return kernel
@@ -316,7 +314,7 @@ def _canonical(kernel: Expr, ranges: Ranges, kind: type = Total) -> Expr:
     names = [Dummy("k", dummy_index=start + n, integer=True) for n in range(len(ranges))]
     spellings = {}
     for order in permutations(ranges):
-        sign, term = kernel.xreplace(dict(zip(order, names, strict=True))).as_coeff_Mul()
+        sign, term = ordered(kernel.xreplace(dict(zip(order, names, strict=True)))).as_coeff_Mul()
         if kind is not Total:
             sign, term = sp.S.One, sign * term
         spelled = kind(

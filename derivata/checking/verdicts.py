@@ -10,7 +10,7 @@ from derivata.checking.corrections.repairs import corrections
 from derivata.checking.decide import Proved, Refuted, Tested, Undecided
 from derivata.checking.logic import Unsupported
 from derivata.checking.numbers import judge_finding, judge_number, rounded_number, with_digits
-from derivata.checking.reductions import Settled, settle
+from derivata.checking.reductions import Settled, objection_to_steps, settle
 from derivata.checking.search.laws import reads_as_a_law
 from derivata.checking.second_evaluator.objections import objection
 from derivata.errors import NotConverged
@@ -74,8 +74,9 @@ def _worded(
         looked_at = FormulaClaim(
             id=claim.id, statement=plain.statement, conditions=plain.needs, scope=plain.scope
         )
-    if isinstance(decision, Proved | Refuted) and (reason := objection(looked_at, decision)):
-        decision = Undecided(reason)
+    if isinstance(decision, Proved | Refuted):
+        reason = objection(looked_at, decision) or objection_to_steps(plain)
+        decision = Undecided(reason) if reason else decision
     if not isinstance(decision, Refuted):
         yield _unrefuted(claim, settled, decision)
         return

@@ -25,7 +25,8 @@ _SPELLINGS = {"N": "Normal", r"\mathcal{N}": "Normal", "Exp": "Exponential", "Bi
 
 def read_ranges(text: str, scope: Scope) -> Ranges:
     """Return each index of `i, j in 1..n, k in 0..m` with its first and last value."""
-    found, at = {}, 0
+    found: dict[str, tuple[Symbol, Expr, Expr]] = {}
+    at = 0
     while at < len(text.rstrip()) or not found:
         match = _RANGE.match(text, at)
         if not match:

@@ -158,4 +158,4 @@ def _is_same(evaluator: "Evaluator", general: Expr, shown: Expr) -> bool:
     one, other = named(general), named(shown)
     if one == other or (one - other).is_number:
         return bool(one == other)
-    return one.free_symbols == other.free_symbols and sp.expand(one - other) == 0
+    return bool(one.free_symbols == other.free_symbols and sp.expand(one - other) == 0)

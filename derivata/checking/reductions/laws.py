@@ -135,8 +135,8 @@ class _Law:
     def _whole(self, value: Expr) -> Expr:
         """By the moments or the generating function, and else by its sum or integral."""
         distribution, x, parameters = self.distribution, self.x, self.parameters
-        fixed, power, base = _shape(value, x) or (None, None, None)
-        is_whole = power is not None and power.is_Integer and 0 <= power <= _HIGHEST_MOMENT
+        fixed, power, base = _shape(value, x) or (sp.nan, sp.nan, sp.nan)
+        is_whole = power.is_Integer and 0 <= power <= _HIGHEST_MOMENT
         if is_whole and base == 1 and distribution.moment:
             return fixed * distribution.moment(int(power), *parameters)
         if is_whole and distribution.transform:

@@ -127,7 +127,7 @@ def distinct_groups(claim: Claim, case: Claim) -> Claim:
     return case
 
 
-def _at(atom: Expr, places: list[Expr]) -> Member:
+def _at(atom: Expr, places: list[Expr]) -> Expr:
     """X at outcome 1 is X^{(1)}."""
     name, indices = (atom.template, atom.args) if isinstance(atom, Member) else (atom.name, ())
     label = "(" + ",".join(SLOT for _ in places) + ")"

@@ -186,13 +186,10 @@ class _Trial:
                 return _refutation(settled, claim, sizes)
             if isinstance(settled.decision, Undecided):
                 return settled
-            is_tested = isinstance(settled.decision, Tested)
-            trial = (
-                settled.decision
-                if is_tested
-                else property_test(Explorer(settled.problem), _EXAMPLES)
-            )
-            examples += trial.examples  # type: ignore[union-attr]
+            if isinstance(settled.decision, Tested):
+                examples += settled.decision.examples
+            else:
+                examples += property_test(Explorer(settled.problem), _EXAMPLES).examples
         noted = settled.plain.remarking("it was tried for small numbers of terms or outcomes only")
         decision = Undecided(claim.doubt) if claim.doubt else Tested(examples)
         return replace(settled, decision=decision, plain=noted, conditions=tuple)

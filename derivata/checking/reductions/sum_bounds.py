@@ -88,12 +88,13 @@ class _Known:
                 ((index, ends),) = total.ranges.items()
                 self.kernels[ends].append(total.kernel.xreplace({index: _K}))
 
-    def sum(self, term: Expr, ends: Range) -> Expr | None:
-        """The sum of a term, if the claim has all the totals in it."""
+    def sum(self, term: Expr, ends: Range) -> Expr:
         index = Dummy("k", integer=True)
-        value = self.totals.normal.summed(term.xreplace({_K: index}), {index: ends})
-        is_known = {each for each in outermost(value) if isinstance(each, Total)} <= self.present
-        return value if is_known else None
+        return self.totals.normal.summed(term.xreplace({_K: index}), {index: ends})
+
+    def is_known(self, *sums: Expr) -> bool:
+        """Whether the claim has all the totals in these."""
+        return {each for each in outermost(*sums) if isinstance(each, Total)} <= self.present
 
     def is_signed(self, term: Expr, sign: str, ends: Range) -> bool:
         return self.totals.termwise(term, sign, {_K: ends})
@@ -102,7 +103,7 @@ class _Known:
         return [k for k in self.kernels[ends][:_MOST_KERNELS] if self.is_signed(k, ">=", ends)]
 
     def _sign(self, term: Expr, ends: Range) -> Iterator[Boolean]:
-        if (total := self.sum(term, ends)) is not None and total.has(Total):
+        if self.is_known(total := self.sum(term, ends)) and total.has(Total):
             yield from self.totals.sign_of(term, {_K: ends}, total)
 
     def from_terms(self) -> Iterator[Boolean]:
@@ -135,7 +136,7 @@ class _Known:
                 yield sp.Or(*outside, related(part, "<=", self.sum(weight, ends)), evaluate=False)
 
     def _above_the_diagonal(self, one: Expr, other: Expr, ends: Range) -> Iterator[Boolean]:
-        if (both := self.sum(one * other, ends)) is not None:
+        if self.is_known(both := self.sum(one * other, ends)):
             whole = self.sum(one, ends) * self.sum(other, ends)
             yield related(both, "<=", whole)
             if self.is_signed(one * other, ">", ends):
@@ -177,7 +178,7 @@ class _Known:
             written = [
                 term
                 for term, own in self.written
-                if own == ends and self.sum(term, ends) is not None
+                if own == ends and self.is_known(self.sum(term, ends))
             ]
             terms = list(dict.fromkeys([*kernels[:_MOST_KERNELS], *written[:_MOST_KERNELS]]))
             squares = {sp.factor_terms(term**2): term for term in terms}
@@ -192,8 +193,8 @@ class _Known:
                 yield related(total(middle) ** 2, "<=", total(a) * total(b))
             # The same about the means: a Gram determinant of three is not negative either.
             for a, b, c in combinations(weights, 3) if len(middles) <= _MOST_PAIRS else ():
-                ab, ac, bc = (middles.get(pair) for pair in ((a, b), (a, c), (b, c)))
-                if None not in (ab, ac, bc) and ab * ac == a * bc:
+                ab, ac, bc = (middles.get(pair, sp.nan) for pair in ((a, b), (a, c), (b, c)))
+                if sp.nan not in (ab, ac, bc) and ab * ac == a * bc:
                     gram = sp.Matrix([[a, ab, ac], [ab, b, bc], [ac, bc, c]]).applyfunc(total)
                     yield related(gram.det(method="laplace"), ">=", 0)
 
@@ -209,7 +210,9 @@ class _Known:
                     function.is_Pow and (function.exp / 2).is_integer and function.exp > 0
                 )
                 is_inside = is_entire or self.is_signed(argument, ">", ends)
-                if None in (*sums, value) or not (is_inside and self.is_signed(weight, ">", ends)):
+                if not self.is_known(*sums, value) or not (
+                    is_inside and self.is_signed(weight, ">", ends)
+                ):
                     continue
                 if not self.totals.termwise(ends[1] - ends[0], ">=", {}):
                     continue

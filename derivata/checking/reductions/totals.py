@@ -286,10 +286,9 @@ def _components(kernel: Expr, ranges: Ranges) -> Iterator[tuple[Expr, Ranges]]:
     """The parts of a product that share no index."""
     factors = list(sp.Mul.make_args(kernel))
     while factors:
-        part, linked = [], factors[0].free_symbols & ranges.keys()
-        while joined := [
-            f for f in factors if f.free_symbols & linked or (f is factors[0] and not part)
-        ]:
+        part = [factors.pop(0)]
+        linked = part[0].free_symbols & ranges.keys()
+        while joined := [factor for factor in factors if factor.free_symbols & linked]:
             part += joined
             factors = [factor for factor in factors if factor not in joined]
             linked = sp.Mul(*part).free_symbols & ranges.keys()
@@ -312,7 +311,7 @@ def _canonical(kernel: Expr, ranges: Ranges, kind: type, ordered: Callable[[Expr
     inner = (index.dummy_index for each in kernel.atoms(Total) for index in each.ranges)
     start = max(inner, default=8000) + 1
     names = [Dummy("k", dummy_index=start + n, integer=True) for n in range(len(ranges))]
-    spellings = {}
+    spellings: dict[Expr, Expr] = {}
     for order in permutations(ranges):
         sign, term = ordered(kernel.xreplace(dict(zip(order, names, strict=True)))).as_coeff_Mul()
         if kind is not Total:

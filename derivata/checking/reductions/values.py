@@ -14,6 +14,7 @@ from derivata.model.families import Member
 from derivata.model.operators import (
     Eigenvalues,
     Eigenvector,
+    Moment,
     NoClosedForm,
     SpectralRadius,
 )
@@ -36,7 +37,7 @@ def without_operators_in(value: Expr, scope: Scope) -> Basic:
     try:
         reduced = moments.reduced(claim)
         claim = claim if reduced.doubt else reduced
-        if value.has(Member) and not claim.statement.has(moments.Moment):
+        if value.has(Member) and not claim.statement.has(Moment):
             normal = Totals(families.explicit(claim)).claim.statement
             if sp.count_ops(plain := as_sums(normal.lhs)) < sp.count_ops(claim.statement.lhs):
                 claim = replace(claim, statement=related(plain, "<", normal.rhs))

@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from derivata import notation
 from derivata.errors import InputError, Place
+from derivata.model.operators import Moment
 from derivata.model.scope import Reading, Scope, Variable
 from derivata.notation.reader import syntax_tree
 from derivata.notation.tree import STATEMENTS
@@ -152,5 +153,10 @@ def equation_number(equation: str | None) -> str | None:
 def ordered_arguments(value: Basic, first: Sequence[Symbol], scope: Scope) -> tuple[Symbol, ...]:
     """`first`, then the value's other symbols in the order of their declaration."""
     position = {symbol: index for index, symbol in enumerate(scope.variables)}
-    others = value.free_symbols - set(first)
+    symbols = set(value.free_symbols)
+    # A moment depends on the parameters of a distribution, and on no value of its variable.
+    for symbol, variable in reversed(list(scope.variables.items())) if value.has(Moment) else ():
+        if variable.law and symbol in symbols:
+            symbols = symbols - {symbol} | sp.Tuple(*variable.law.parameters).free_symbols
+    others = symbols - set(first)
     return (*first, *sorted(others, key=lambda s: (position.get(s, len(position)), s.name)))

@@ -22,6 +22,7 @@ from derivata.model.scope import Scope, Variable
 from derivata.notation.indices import indices_in, prototype_of
 
 _GUESSED = "nothing says which of its symbols are random; in a sheet, declare `let X random`"
+_CONSTANTS = frozenset({"a", "b", "c", r"\alpha", r"\beta"})  # As in Var(aX + b).
 _DEPENDENT = (
     "it depends on more than the distributions say; if its random variables are independent, "
     "declare them so, as in `let X ~ Poisson(m) independent`"
@@ -96,7 +97,7 @@ def _guessed(claim: Claim) -> Claim:
     random: set[str] = set()
     for moment in moments:
         inside = _names(sp.Tuple(*moment.args))
-        random |= (inside - outside) or inside
+        random |= (inside - outside - _CONSTANTS) or (inside - outside) or inside
     scope = claim.scope
     for atom in claim.atoms(Symbol, Member):
         if atom.is_Symbol and atom.name in random:

@@ -153,7 +153,9 @@ class _Search:
             return None
         if not (holds(bends, scope) or holds(sp.Or(moves, bends, evaluate=False), scope)):
             return None
-        for place in (guess for guess in guesses if not guess.has(Root, sp.Max, sp.Min)):
+        for place in (
+            guess for guess in guesses if not guess.has(Root, sp.LambertW, sp.Max, sp.Min)
+        ):
             needs = (*conditions_of(place), *(put(each, {x: place}) for each in inside))
             is_there = all_hold([*needs, related(x, "==", place)])
             if all(

@@ -46,6 +46,7 @@ from derivata.notation.arithmetic import simplest
 
 _PROBED_BEFORE_A_PROOF = 3  # Cases.
 _PROBES = 12
+_SECONDS_FOR_PROBES = 0.25  # Later cases wait until a proof has failed.
 _SECONDS_FOR_A_CASE = 1.5
 _TESTED_CASES = 2
 _MOST_OBSTACLES = 2
@@ -169,7 +170,7 @@ class _Trial:
                 with suppress(Unsupported):  # An optimum may need what the next one knows.
                     settled = self.decided(_finished(general), brief, 0.3)
                     if isinstance(settled.decision, Proved):
-                        noted = settled.plain.resting_on(*(case for _, case in islice(cases, 2)))
+                        noted = settled.plain.resting_on(*(case for _, case in cases.found[:2]))
                         conditions = partial(_conditions, expanded, totals, general, noted)
                         return replace(settled, plain=noted, conditions=conditions)
         except Unsupported as obstacle:
@@ -201,13 +202,14 @@ class _Cases:
     def __init__(self, claim: Claim) -> None:
         self.claim = claim
         self.obstacle = "no small number of terms was found at which its assumptions can be met"
-        self._found: list[tuple[small_cases.Sizes, Claim]] = []
+        self._enough = time.process_time() + _SECONDS_FOR_PROBES
+        self.found: list[tuple[small_cases.Sizes, Claim]] = []
         self._pending = self._possible()
 
     def __iter__(self) -> Iterator[tuple[small_cases.Sizes, Claim]]:
-        yield from list(self._found)
+        yield from list(self.found)
         for case in self._pending:
-            self._found.append(case)
+            self.found.append(case)
             yield case
 
     def _possible(self) -> Iterator[tuple[small_cases.Sizes, Claim]]:
@@ -235,6 +237,8 @@ class _Cases:
         for sizes, case in islice(self, _PROBED_BEFORE_A_PROOF):
             if Explorer(pose(case.statement, case.needs, case.scope)).probe(_PROBES):
                 return sizes, case
+            if time.process_time() > self._enough:
+                break
         return None
 
 

@@ -47,8 +47,8 @@ def test_a_slip_is_corrected(result_of, text, lines, correction):
         (r"\sum_i v_i^2/\sum_i v_i^2 = 1", TYPES, ["sum(v_i^2, i, 1, m) != 0"]),
         ("w_2 > 0", TYPES, ["m - 2 >= 0"]),
         ("Cov(X, 2 X)/Var(X) = 2", ("let X random",), ["Var(X) != 0"]),
-        ("E[exp(a T)] = r/(r - a)", ("let T ~ Exponential(r)",), ["r > a"]),
-        ("1/(a - b + x) = 1/(a - b) + O(x)", (), ["a != b"]),
+        ("E[exp(a T)] = r/(r - a)", ("let T ~ Exponential(r)",), ["r != a", "r > a"]),
+        ("1/(a - b + x) = 1/(a - b) + O(x)", (), ["b != a"]),
         ("argmax((1 - p) (1 + r p), p) = (r - 1)/(2 r)", (), ["r > 1"]),
     ],
 )

@@ -135,8 +135,8 @@ class Oracle:
                 return Fraction(number)
             case ast.Name(id=name):
                 return at[name] if name in at else {"pi": +mp.pi, "otherwise": True}[name]
-            case ast.UnaryOp(operand=operand):
-                return -self.value(operand, at)
+            case ast.UnaryOp(op=sign, operand=operand):
+                return self.value(operand, at) * (-1 if isinstance(sign, ast.USub) else 1)
             case ast.BinOp(left=left, op=ast.Pow(), right=right):
                 return power(self.value(left, at), self.value(right, at), self.is_real(right))
             case ast.BinOp(left=left, op=sign, right=right):

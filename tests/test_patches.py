@@ -3,12 +3,17 @@
 import subprocess
 import sys
 import threading
+from importlib import import_module
+from inspect import isfunction
+from pkgutil import iter_modules
 
 import pytest
 import sympy as sp
 
-from derivata import Estimate, Paper, Verdict, check, load
+from derivata import Estimate, InputError, Paper, Verdict, check, load, theory
+from derivata.checking.clock import abandoned_after
 from derivata.model.patches import patched
+from derivata.sources.sheet import read_sheet
 from derivata.theory.solving import factored
 
 k, n = sp.symbols("k n", integer=True)
@@ -39,6 +44,23 @@ print(int(sp.Sum(k, (k, 1, 10))))
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("55\n", "")
+
+
+def test_each_public_function_of_theory_runs_with_the_patches():
+    modules = [import_module(f"{theory.__name__}.{m.name}") for m in iter_modules(theory.__path__)]
+    public = [
+        getattr(module, name) for module in modules for name in vars(module).get("__all__", ())
+    ]
+    methods = [m for kind in public if isinstance(kind, type) for m in vars(kind).values()]
+    functions = [f for f in (*public, *methods) if isfunction(f) and f.__name__[0] != "_"]
+    assert len(functions) > 30
+    assert [f.__qualname__ for f in functions if f.__code__ is not patched(total).__code__] == []
+
+
+def test_an_iterated_map_is_refused_without_being_multiplied_out():
+    lines = [f"define A_{step + 1} = A_{step} (1 - A_{step})" for step in range(14)]
+    with pytest.raises(InputError, match="50,000 operations"), abandoned_after(10):
+        read_sheet("\n".join(["let x > 0", "define A_0 = x + 1", *lines]))
 
 
 def test_an_error_removes_the_patches_too():

@@ -130,6 +130,11 @@ class _Quiet:
             self.report(failure)
 
 
+def used() -> float:
+    """Return the processor time so far, with what other processes have worked for this thread."""
+    return _thread.allowances.now()
+
+
 def left_of(seconds: float) -> float:
     """Return this time, or what the open allowances still leave if that is less."""
     allowances = _thread.allowances

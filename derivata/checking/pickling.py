@@ -19,7 +19,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: object) -> Any:
         # SymPy would rebuild the bound x > 0 of a positive x as `true`, and the domain be lost.
         if isinstance(value, _UNEVALUATED):
-            return partial(type(value), evaluate=False), value.args
+            kind: Any = type(value)
+            return partial(kind, evaluate=False), value.args
         return super().reducer_override(value)
 
 

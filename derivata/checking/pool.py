@@ -258,7 +258,7 @@ def _guarded(claim: Claim, seconds: float, pipe: Connection) -> Result:
 
     if START_METHOD != "fork":
         # Ends an orphan whose watching thread cannot run, because C code holds the interpreter.
-        faulthandler.dump_traceback_later(min(seconds, 10**6) + 3, exit=True)
+        faulthandler.dump_traceback_later(min(seconds, 10**6) + 3, exit=True, file=2)
     try:
         result = judge(claim, seconds, so_far)
     except Exception as failure:

@@ -184,9 +184,10 @@ def _has_plain_base(
     """Return whether the domain gives a power a base that any real exponent could have."""
     if power.base.has(*BINDERS):
         return False
-    needs = power_conditions(*power.xreplace(renamed).as_base_exp(), by_form=True)
+    base, exponent = (part.xreplace(renamed) for part in power.args)
+    needs = power_conditions(base, exponent, by_form=True)
     task = Task(assumed, TRUE, Session(), ARITHMETIC, depth=1, effort=smt.GLANCE)
-    return established(task, [*definedness(power.base), *map(from_sympy, needs)]) is not None
+    return established(task, [*definedness(base), *map(from_sympy, needs)]) is not None
 
 
 def _is_obligation(logic: Logic) -> bool:

@@ -133,7 +133,7 @@ def _switch(place: Any, key: str, patch: Callable[..., Any]) -> tuple[Callable[.
 
 
 _is_number = vars(ExprWithLimits)["is_number"]
-_SWITCHES = (
+_SWITCHES: tuple[tuple[Callable[..., Any], Any, Any], ...] = (
     _switch(sp.binomial._prop_handler, "nonnegative", _binomial_is_nonnegative),
     _switch(sp.binomial._prop_handler, "integer", _binomial_is_integer),
     _switch(sp.floor._prop_handler, "integer", _step_is_integer),

@@ -313,7 +313,8 @@ def _zero(value: Expr) -> Boolean:
     if not isinstance(folded, sp.Piecewise):
         short = sp.expand(folded) if folded.count_ops() < 40 else folded
         return sp.Or(*(sp.Not(part) for part in _open([_nonzero(short)])))
-    options, earlier = [], []
+    options: list[Boolean] = []
+    earlier: list[Boolean] = []
     for part, guard in folded.args:
         options.append(sp.And(*earlier, guard, _zero(part)))
         earlier.append(sp.Not(guard))

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -56,9 +57,9 @@ def justify(node: Interchange, forms: "ClosedForms", task: Task) -> None:
         return
     around = task.assuming(*_neighbourhood(near, point, binder, task))
     for argument in (
-        lambda: _only_an_end_moves(binder, near, point, forms, task),
-        lambda: _is_dominated(binder, near, around),
-        lambda: _closed_form_agrees(binder, near, point, slope, forms, task, around),
+        partial(_only_an_end_moves, binder, near, point, forms, task),
+        partial(_is_dominated, binder, near, around),
+        partial(_closed_form_agrees, binder, near, point, slope, forms, task, around),
     ):
         with suppress(Unsupported, *SYMPY_FAILURES):
             if argument():

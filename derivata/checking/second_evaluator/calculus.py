@@ -128,7 +128,7 @@ def integral(curve: Curve, low: Number, high: Number, effort: Effort) -> Number:
         return arb(curve(place) * (high - low) * 2 * share * rest * weight)
 
     terms, ends = _coarse_terms(term, effort)
-    total, size = sum(terms), sum(map(abs, terms))
+    total, size = arb(sum(terms)), arb(sum(map(abs, terms)))
     tails = abs(terms[0]) + abs(terms[-1])
     if tails > size * 1e-4:
         _check_divergence(curve, low, high)

@@ -182,12 +182,14 @@ def to_sympy(logic: Logic) -> Boolean:
     return (sp.And if isinstance(logic, All) else sp.Or)(*map(to_sympy, logic.parts))
 
 
+@lru_cache(maxsize=4096)
 def definedness(*values: Expr) -> tuple[Logic, ...]:
     """What these expressions need in order to be real numbers, inner parts first."""
     needs = (need for value in values for need in conditions_of(value, by_form=True))
     return conjuncts(*map(from_sympy, needs))
 
 
+@lru_cache(maxsize=4096)
 def sign_of_symbol(symbol: Symbol) -> Signs:
     """What SymPy has been told of a symbol, and may have used to simplify."""
     excluded = {1: symbol.is_positive, 0: symbol.is_zero, -1: symbol.is_negative}

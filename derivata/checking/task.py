@@ -167,6 +167,7 @@ def split_by_relevance(
     return tuple(h for h, link in pairs if link), tuple(h for h, link in pairs if not link)
 
 
+@lru_cache(maxsize=4096)
 def linear_root(value: Expr, symbol: Symbol) -> tuple[Expr, Expr] | None:
     """The slope and the root of an expression that is linear in the symbol."""
     slope = value.diff(symbol)

@@ -144,6 +144,10 @@ class Facts:
 
     def _state(self, atom: Atom) -> None:
         """Note what a true atom says about its factors."""
+        top, bottom = atom.value.top, atom.value.bottom
+        if bottom.is_one() and atom.signs != ZERO and self.ring.generator_of(top):
+            self._note(top, atom.signs)  # Most hypotheses are the sign of one symbol.
+            return
         for factor, power in factors(atom.value)[1]:
             if power < 0 or 0 not in atom.signs:
                 self._note(factor, NONZERO)

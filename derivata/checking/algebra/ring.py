@@ -28,6 +28,8 @@ class Ratio:
     def of(top: Polynomial, bottom: Polynomial | None = None) -> "Ratio":
         if bottom is None:
             return Ratio(top, top.context().constant(1))
+        if bottom.is_one():
+            return Ratio(top, bottom)
         if bottom.is_zero():
             raise Unsupported("it divides by an expression that is always zero")
         if not bottom.is_constant():

@@ -26,6 +26,7 @@ from derivata.checking.methods import (
 
 _SPLITTING = (substitution, cases, residues, alternatives)
 ALGEBRA = (normal_form, *_SPLITTING)
+GLANCE = (normal_form, real_arithmetic)  # Quicker, where it works, than a search of the domain.
 # Before the last of these gets its full effort, the others try what is hard for it.
 _POLYNOMIAL = (normal_form, function_properties, means, positivity, as_written, real_arithmetic)
 ARITHMETIC = (*_POLYNOMIAL, denominators, *_SPLITTING)

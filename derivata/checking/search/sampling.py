@@ -6,7 +6,7 @@ edges, and points that satisfy equations, where rejection sampling would find no
 """
 
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice, pairwise
 
@@ -53,6 +53,10 @@ class Sampler:
         self.hypotheses, self.landmarks = hypotheses, landmarks
         self.symbols = in_order(symbols.union(*map(symbols_in, [*hypotheses, *landmarks])))
         self.size = BYTES_PER_SYMBOL * len(self.symbols) + 1
+        # Sets of symbols are held as bits, since SymPy's symbols are slow to hash and compare.
+        self._bits = {symbol: 1 << position for position, symbol in enumerate(self.symbols)}
+        self._hypotheses = [(each, self._mask(symbols_in(each))) for each in hypotheses]
+        self._landmarks = [(each, self._mask(symbols_in(each))) for each in landmarks]
 
     def point(self, choices: bytes, fixed: Point | None = None) -> dict[Symbol, Expr] | None:
         """The point that `size` bytes spell, if they lead to one. It is yet to be replayed."""
@@ -62,7 +66,7 @@ class Sampler:
             random.Random(choices[0]).shuffle(order)
         order.sort(key=lambda symbol: not symbol.is_integer)
         with ctx.workprec(192):
-            if not all(self._allowed(each, point) for each in self._ready(self.hypotheses, point)):
+            if not all(self._allowed(each, point) for each in self._ready(self._hypotheses, point)):
                 return None
             for symbol in order:
                 start = 1 + BYTES_PER_SYMBOL * self.symbols.index(symbol)
@@ -116,7 +120,7 @@ class Sampler:
         return point
 
     def _extend(self, point: dict[Symbol, Expr], symbol: Symbol, choice: Choice) -> bool:
-        ready = self._ready(self.hypotheses, point, symbol)
+        ready = self._ready(self._hypotheses, point, symbol)
         for value in islice(self._candidates(point, symbol, ready, choice), 24):
             if symbol.is_integer and not value.is_Integer:
                 continue
@@ -126,14 +130,16 @@ class Sampler:
         point.pop(symbol, None)
         return False
 
-    @staticmethod
-    def _ready(statements: Sequence[Logic], point: Point, new: Symbol | None = None) -> list[Logic]:
-        known = {*point, new}
-        return [
-            each
-            for each in statements
-            if symbols_in(each) <= known and (new is None or new in symbols_in(each))
-        ]
+    def _ready(
+        self, statements: Sequence[tuple[Logic, int]], point: Point, new: Symbol | None = None
+    ) -> list[Logic]:
+        """The statements that the point settles once it has the new symbol, and not before."""
+        needed = 0 if new is None else self._mask([new])
+        unknown = ~(self._mask(point) | needed)
+        return [each for each, mask in statements if not mask & unknown and mask & needed == needed]
+
+    def _mask(self, symbols: Iterable[Symbol]) -> int:
+        return sum(self._bits.get(symbol, 0) for symbol in symbols)
 
     @staticmethod
     def _allowed(hypothesis: Logic, point: Point) -> bool:
@@ -165,7 +171,7 @@ class Sampler:
         if cell % 4 < 2:
             sign = -1 if cell % 8 == 1 else 1
             yield rational(size * sign)
-        watched = [*ready, *(self._ready(self.landmarks, point, symbol) if cell % 4 > 1 else ())]
+        watched = [*ready, *(self._ready(self._landmarks, point, symbol) if cell % 4 > 1 else ())]
         edges = edges_along([atom.value for atom in atoms(*watched)], symbol, values)
         places = _places(edges or [fmpq(0)], size, bool(symbol.is_integer), cell % 8 == 7)
         yield from map(rational, _rotated(places, cell // 8 + scale))

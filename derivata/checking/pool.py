@@ -16,6 +16,7 @@ from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
@@ -37,6 +38,8 @@ _PR_SET_PDEATHSIG = 1
 
 def judge_all(claims: Sequence[Claim], seconds: float) -> Generator[tuple[int, Result], None, None]:
     """Each claim's position and result, as they finish."""
+    if START_METHOD == "fork" and any(isinstance(claim, FindingClaim) for claim in claims):
+        import_module("scipy.integrate")  # Once, and not by a worker of each paper.
     waiting = _Queue(claims)
     workers: list[_Worker] = []
     try:

@@ -233,8 +233,10 @@ class Sieve:
             return parts[0]
         if any(isinstance(part, Expr) == (node.kind in _CONNECTIVES) for part in parts):
             raise Unsupported
+        if node.kind in _CONNECTIVES:
+            return _CONNECTIVES[node.kind](parts)
         if node.kind != "derivative":
-            return _RULES[node.kind](node.value, *parts)
+            return _RULES[node.kind](node.value, parts)
         slope = parts[0]
         for name, order in node.value[1]:
             for _ in range(order):
@@ -257,14 +259,14 @@ def _is_arithmetic(node: Node) -> bool:
         return bool(sum(order for _, order in node.value[1]) <= 2)
     if node.kind == "chain":
         return all(sign == "=" or sign in SIGNS_OF_RELATION for sign in node.value)
-    return node.kind in _RULES
+    return node.kind in _RULES or node.kind in _CONNECTIVES
 
 
 def _negative(value: Expr) -> Expr:
     return sp.Mul(sp.S.NegativeOne, value, evaluate=False)
 
 
-def _product(joints: Sequence[str], *factors: Expr) -> Expr:
+def _product(joints: Sequence[str], factors: Sequence[Expr]) -> Expr:
     pairs = zip(joints, factors, strict=True)
     return sp.Mul(
         *(sp.Pow(f, sp.S.NegativeOne, evaluate=False) if j == "/" else f for j, f in pairs),
@@ -277,23 +279,23 @@ def _compared(sign: str, left: Expr, right: Expr) -> Logic:
     return Atom(gap, SIGNS_OF_RELATION["==" if sign == "=" else sign])
 
 
-_CONNECTIVES: dict[str, Callable[..., Logic]] = {
-    "and": lambda _, *parts: all_of(*parts),
-    "or": lambda _, *parts: some_of(*parts),
-    "not": lambda _, part: negation(part),
-    "implies": lambda _, *parts: all_of(*(implies(*pair) for pair in pairwise(parts))),
-    "iff": lambda _, *parts: all_of(*map(implies, parts, [*parts[1:], parts[0]])),
+_CONNECTIVES: dict[str, Callable[[list[Logic]], Logic]] = {
+    "and": lambda parts: all_of(*parts),
+    "or": lambda parts: some_of(*parts),
+    "not": lambda parts: negation(*parts),
+    "implies": lambda parts: all_of(*(implies(*pair) for pair in pairwise(parts))),
+    "iff": lambda parts: all_of(*map(implies, parts, [*parts[1:], parts[0]])),
 }
-_RULES: dict[str, Callable[..., Any]] = {
-    "add": lambda _, *terms: sp.Add(*terms, evaluate=False),
-    "negate": lambda _, term: _negative(term),
+# Each takes a node's value and what its children have become.
+_RULES: dict[str, Callable[[Any, list[Expr]], Any]] = {
+    "add": lambda _, terms: sp.Add(*terms, evaluate=False),
+    "negate": lambda _, terms: _negative(*terms),
     "multiply": _product,
-    "fraction": lambda _, *parts: _product(("", "/"), *parts),
-    "power": lambda _, *parts: sp.Pow(*parts, evaluate=False),
-    "root": lambda _, radicand: sp.sqrt(radicand, evaluate=False),
-    "function": lambda name, argument: _FUNCTIONS[name](argument, evaluate=False),
-    "chain": lambda signs, *sides: all_of(*map(_compared, signs, sides, sides[1:])),
-    **_CONNECTIVES,
+    "fraction": lambda _, parts: _product(("", "/"), parts),
+    "power": lambda _, parts: sp.Pow(*parts, evaluate=False),
+    "root": lambda _, parts: sp.sqrt(*parts, evaluate=False),
+    "function": lambda name, arguments: _FUNCTIONS[name](*arguments, evaluate=False),
+    "chain": lambda signs, sides: all_of(*map(_compared, signs, sides, sides[1:])),
 }
 
 

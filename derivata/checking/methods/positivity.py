@@ -38,11 +38,8 @@ _SLICE = Proof(("homogeneity", "nonlinear real arithmetic (Z3)"))
 
 def prove(task: Task) -> Proof | None:
     """Return a proof of an inequality, or of an implication that ends in one."""
-    return prove_without_a_glance(task) if task.is_hard else None
-
-
-def prove_without_a_glance(task: Task) -> Proof | None:
-    """Return a proof by these methods alone, however easy Z3 may find the claim."""
+    if not task.is_hard:
+        return None
     task = task.conclusion
     if proof := normal_form.prove(task):
         return proof

@@ -115,4 +115,4 @@ def all_hold(goals: list[Logic], task: Task) -> Proof | None:
     if not all(looks_true(task.hypotheses, goal) for goal in goals):
         return None
     defined = established(task, definedness(*(atom.value for atom in atoms(*goals))))
-    return defined and prove_all(*(defined.with_goal(goal).prove for goal in goals))
+    return prove_all(*(defined.with_goal(goal).prove for goal in goals)) if defined else None

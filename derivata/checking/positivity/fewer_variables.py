@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import combinations, permutations
 from math import prod
+from operator import methodcaller
 
 import sympy as sp
 
@@ -27,7 +29,7 @@ def failure_on_a_slice(claim: Inequality, effort: int) -> smt.Answer:
     degrees = claim.form.degrees()
     index = min(variables, key=lambda n: (len(claim.signs[n]), -degrees[n]))
     for value in sorted(claim.signs[index], reverse=True):
-        answer = _failure(claim.mapped(lambda p, value=value: p.subs({index: value})), effort)  # type: ignore[misc]
+        answer = _failure(claim.mapped(methodcaller("subs", {index: value})), effort)
         if not answer.impossible:
             break
     return answer
@@ -42,7 +44,7 @@ def in_symmetric_terms(claim: Inequality) -> Inequality | None:
             facts = (real, *_symmetric_facts(claim, trio))
             basis = x + y + z, x * y + y * z + z * x, x * y * z
             symmetric = Inequality(claim.form, claim.strict, facts)
-            return symmetric.mapped(lambda p: _rewritten(p, trio, basis)).tidied()  # noqa: B023
+            return symmetric.mapped(partial(_rewritten, trio, basis)).tidied()
     return None
 
 
@@ -70,7 +72,7 @@ def _symmetric_facts(claim: Inequality, trio: Sequence[int]) -> Iterator[Fact]:
 
 
 def _rewritten(
-    polynomial: Polynomial, trio: Sequence[int], basis: Sequence[Polynomial]
+    trio: Sequence[int], basis: Sequence[Polynomial], polynomial: Polynomial
 ) -> Polynomial:
     """Gauss's algorithm. The three variables then stand for the three polynomials of `basis`."""
     context = polynomial.context()

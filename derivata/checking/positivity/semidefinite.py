@@ -10,10 +10,12 @@ from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
+from derivata.checking import clock
 from derivata.checking.algebra.ring import Polynomial
 
 Array = NDArray[np.float64]
 NEGLIGIBLE = 1e-6  # An eigenvalue, beside the form's largest coefficient.
+SECONDS = 10
 GRID = 2**34
 
 
@@ -76,15 +78,21 @@ def solve(
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_iter, settings.max_threads = False, 60, 1
     settings.tol_feas = settings.tol_gap_abs = 1e-10
-    solution = clarabel.DefaultSolver(
+    settings.time_limit = max(clock.left_of(SECONDS), 0.01)  # No signal reaches the solver.
+    solver = clarabel.DefaultSolver(
         sparse.csc_matrix((len(columns), len(columns))),
         np.zeros(len(columns)),
         sparse.csc_matrix(constraints),
         np.concatenate([kept[:, -1], np.zeros(len(columns))]),
         [clarabel.ZeroConeT(len(kept)), *map(clarabel.PSDTriangleConeT, sizes)],
         settings,
-    ).solve()
-    entries = np.array(solution.x)
+    )
+    try:
+        entries = np.array(solver.solve().x)
+    except BaseException as failure:
+        if type(failure).__name__ != "PanicException":  # Rust's, whose class cannot be imported.
+            raise
+        return None
     is_close = np.all(np.abs(equations @ entries - table[:, -1]) < 1e-5)
     return Proposal(columns, target, sizes, equations, entries) if is_close else None
 

@@ -6,9 +6,11 @@ It is rounded to fractions, and the identity and the definiteness are then check
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations, combinations_with_replacement, islice, product
 from math import comb, prod
+from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpq_mat
@@ -49,7 +51,7 @@ class Block:
             return self
         kernel, size = fmpq_mat(directions).numer_denom()[0].nullspace()
         columns = kernel.transpose().tolist()[:size]
-        basis = [sum(b * c for b, c in zip(self.basis, each, strict=True)) for each in columns]
+        basis: list[Polynomial] = [sum(map(mul, self.basis, each)) for each in columns]
         scaled = [each / max(map(abs, each.coeffs())) for each in basis]
         return Block(self.weight, scaled, self.is_positive)
 
@@ -69,8 +71,9 @@ def holds_by_squares(claim: Inequality, most_entries: int) -> bool:
             room -= len(blocks[-1].pairs)
             if room < 0:
                 return False
-        if _is_certified(claim, form, blocks):
-            return True
+        with suppress(ArithmeticError, ValueError):  # Coefficients that doubles cannot hold.
+            if _is_certified(claim, form, blocks):
+                return True
     return False
 
 
@@ -151,14 +154,17 @@ def _blocks(claim: Inequality, form: Polynomial) -> Iterator[Block]:
     subsets = (
         s for size in range(min(degree, len(signed)) + 1) for s in combinations(signed, size)
     )
-    fits = (lambda _: True) if others or claim.equations else _NewtonTest(form)
+    is_free = not (others or claim.equations)
+    fits = _NewtonTest(form)
     for subset, fact in product(subsets, facts):
         weight = prod(subset, start=fact)
         half, is_odd = divmod(degree - int(weight.total_degree()), 2)
         if half < 0 or is_odd:
             continue
         monomials = (prod(c, start=one) for c in combinations_with_replacement(generators, half))
-        basis = [m for m in monomials if fits(weight * m**2) and _reduced(m, claim) == m]
+        basis = [
+            m for m in monomials if (fits(weight * m**2) if is_free else _reduced(m, claim) == m)
+        ]
         if basis:
             yield Block(weight, basis, claim.evident(weight) == POSITIVE)
 

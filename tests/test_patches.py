@@ -4,7 +4,7 @@ import subprocess
 import sys
 import threading
 from importlib import import_module
-from inspect import isfunction
+from inspect import getmembers, isfunction
 from pkgutil import iter_modules
 
 import pytest
@@ -55,6 +55,12 @@ def test_each_public_function_of_theory_runs_with_the_patches():
     functions = [f for f in (*public, *methods) if isfunction(f) and f.__name__[0] != "_"]
     assert len(functions) > 30
     assert [f.__qualname__ for f in functions if f.__code__ is not patched(total).__code__] == []
+
+
+def test_each_public_method_of_a_paper_runs_with_the_patches():
+    methods = [m for name, m in getmembers(Paper, isfunction) if not name.startswith("_")]
+    assert len(methods) > 20
+    assert [m.__name__ for m in methods if m.__code__ is not patched(total).__code__] == []
 
 
 def test_an_iterated_map_is_refused_without_being_multiplied_out():

@@ -187,6 +187,8 @@ def show(
     mentioned = [token.name for token in tokens if token.kind == "name"]
     meaning = scope.names.get(mentioned[0]) if len(tokens) == len(mentioned) == 1 else None
     subject = Formula(" ".join(text.split()), notation.as_written(text, scope)) if text else None
+    if subject and isinstance(reading.value, sp.Implies | sp.Equivalent):
+        subject = Formula(f"({subject.text})", rf"\left({subject.latex}\right)")
     asked = [(subject, reading)]
     if isinstance(meaning, Model):
         sides = equations_of(meaning.system)
@@ -202,6 +204,9 @@ def show(
     for label, each in asked:
         each = each._replace(conditions=(*each.conditions, *given))
         value, needs = wording.result(each, termwise=termwise)
+        if sp.false in needs:
+            within = "that meets `where`" if where else "of the domain"
+            raise InputError(f"this has a real value at no point {within}")
         lines.append(
             Shown(
                 subject=label,

@@ -18,13 +18,13 @@ from derivata.deriving.showing import Wording
 from derivata.deriving.verification import claims_about
 from derivata.deriving.working_out import worked_out
 from derivata.errors import InputError, Place
-from derivata.intake import ordered_arguments
+from derivata.intake import ordered_arguments, statement_of
 from derivata.model.definedness import conditions_of
 from derivata.model.implicit import Root, RootCount
 from derivata.model.items import Export, Solved
 from derivata.model.operators import has_operators
 from derivata.model.results import Formula, Shown
-from derivata.model.scope import Reading, Scope, Variable
+from derivata.model.scope import Quantity, Reading, Scope, Variable
 from derivata.notation.arithmetic import Arithmetic
 from derivata.notation.names import parts_of, plain_spelling
 from derivata.notation.substitution import Substitution
@@ -106,9 +106,9 @@ def solve(
 
 def solve_uniquely(
     paper: Paper,
-    relations: Sequence[Reading],
+    relations: Sequence[str | Boolean],
     names: str,
-    where: Reading | None,
+    where: str | Boolean | None,
     about: str,
     place: Place,
 ) -> Expr | tuple[Expr, ...]:
@@ -117,11 +117,23 @@ def solve_uniquely(
     for name in canonical:
         if isinstance(paper.scope.names.get(name), Variable):
             raise InputError(f"{plain_spelling(name)} is a symbol: give its value another name")
-    lines = solve(paper, relations, canonical, where, about, place)
+    scope = with_unknowns(paper.scope, canonical)
+    readings = [statement_of(relation, scope) for relation in relations]
+    asked = None if where is None else statement_of(where, scope)
+    lines = solve(paper, readings, canonical, asked, about, place)
     if len(lines) > 1:
         raise InputError(f"`where` must choose one of the solutions: {summary(lines)}")
     values = tuple(paper.read(name) for name in canonical)
     return values[0] if len(values) == 1 else values
+
+
+def with_unknowns(scope: Scope, names: Sequence[str]) -> Scope:
+    """Return the scope of the equations, in which each new name stands for its unknown."""
+    inner = scope
+    for name in names:
+        if not isinstance(scope.names.get(name), Variable):
+            inner = inner.declaring(Quantity(name, _unknown(name, set(), scope)))
+    return inner
 
 
 def summary(lines: Sequence[Sequence[Shown]]) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Dummy, Expr, Symbol
 
+HIGHEST_DEGREE = 100  # Of a polynomial whose roots are ranked.
 _FIRST_INDEX = 7000  # Fixed indices make equal roots compare equal, in every process.
 _UNBOUNDED = sp.Tuple()  # Stored for an infinite end: a value that holds oo is taken for no number.
 
@@ -180,7 +181,7 @@ def _by_power(node: Expr, variable: Symbol) -> dict[int, Expr] | None:
         return {0: node}
     if node == variable:
         return {1: sp.S.One}
-    is_power = node.is_Pow and node.exp.is_Integer and 0 < node.exp <= 200
+    is_power = node.is_Pow and node.exp.is_Integer and 0 < node.exp <= HIGHEST_DEGREE
     if not (node.is_Add or node.is_Mul or is_power):
         return None
     total: dict[int, Expr] = {} if node.is_Add else {0: sp.S.One}

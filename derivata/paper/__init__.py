@@ -111,10 +111,8 @@ class Paper(Symbols, Claims, Outputs):
         """Name the one solution that can meet `where`, claim it, and return its value or values."""
         from derivata.deriving.solving import solve_uniquely
 
-        readings = [statement_of(each, self.scope) for each in listed(relations)]
-        asked = None if where is None else statement_of(where, self.scope)
         with located():
-            return solve_uniquely(self, readings, names, asked, about, caller())
+            return solve_uniquely(self, listed(relations), names, where, about, caller())
 
     def show(
         self,

@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from derivata.errors import InputError
 from derivata.intake import caller
-from derivata.model.implicit import Root, RootCount, sign_changes
+from derivata.model.implicit import HIGHEST_DEGREE, Root, RootCount, sign_changes
 from derivata.theory.algebraic import enclosed
 from derivata.theory.factoring import coefficients, factored
 from derivata.theory.setting import Setting, is_proved, sample_points
@@ -91,6 +91,8 @@ def _complex_roots(terms: list[Expr], unknown: Symbol) -> list[Expr]:
 
 
 def _implicit_roots(terms: list[Expr], unknown: Symbol, setting: Setting) -> list[Expr]:
+    if len(terms) - 1 > HIGHEST_DEGREE:
+        raise InputError(f"a polynomial may have the degree {HIGHEST_DEGREE} at most", caller())
     polynomial = sp.Add(*(term * unknown**power for power, term in enumerate(reversed(terms))))
     low, high = setting.interval(unknown)
     ends = [end for end in (low, high) if not end.is_infinite]

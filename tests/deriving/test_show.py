@@ -72,9 +72,17 @@ def test_what_is_shown_reads_back_as_what_was_asked(seed):
         assert before.xreplace(point).doit() == after.xreplace(point).doit()
 
 
-def test_only_a_number_can_be_used():
-    with pytest.raises(InputError, match="q is not defined"):
-        read_sheet(f"{SYMBOLS}show r in terms of q")
+@pytest.mark.parametrize(
+    ("asked", "cause"),
+    [
+        ("r in terms of q", "q is not defined"),
+        ("sqrt(-r)", "a real value at no point of the domain"),
+        ("r where r < 0", "no point that meets `where`"),
+    ],
+)
+def test_what_cannot_be_shown(asked, cause):
+    with pytest.raises(InputError, match=cause):
+        read_sheet(f"{SYMBOLS}show {asked}")
 
 
 def test_the_command_prints_what_is_shown(tmp_path, capsys):

@@ -20,7 +20,7 @@ def verdicts(paper):
 
 
 def test_where_chooses_and_is_not_assumed():
-    paper = read_sheet(HARVEST + "solve fishery for N^* where N > 0\ncheck always: N^* > 0")
+    paper = read_sheet(HARVEST + "solve fishery for N^* where N^* > 0\ncheck always: N^* > 0")
     assert list(map(str, paper.shown)) == ["N_star = K*(r - E)/r", "feasible iff r > E"]
     expected = {"N_star-solves": "proved", "N_star-complete": "proved", "always": "refuted"}
     assert verdicts(paper) == expected

@@ -66,7 +66,8 @@ class Builder:
         elif keyword == "let":
             self._let_with_meanings(body)
         else:
-            verbs.get(keyword, self._check)(*described(body))
+            heading = _CHECK.match(body.text) if keyword not in verbs else None
+            verbs.get(keyword, self._check)(*described(body, heading.end() if heading else 0))
 
     def _title(self, words: str) -> None:
         self.paper.title = words

@@ -84,13 +84,18 @@ def quotations(span: Span) -> tuple[Span, list[tuple[Span, list[str]]]]:
     return rest, runs
 
 
-def described(span: Span) -> tuple[Span, str]:
-    """Return a statement without the words in quotes that may end it, and those words."""
-    rest, runs = quotations(span)
+def described(span: Span, start: int = 0) -> tuple[Span, str]:
+    """Return a statement without the words in quotes that may end it, and those words.
+
+    What stands before `start` is an id, which may have quotes of its own.
+    """
+    rest, runs = quotations(span.part(start))
     for place, words in runs:
         if place.start < rest.end or len(words) > 1 or not rest.text:
             raise place.error("one description in quotes may stand at the end of this statement")
-    return _without_comma(rest) if runs else rest, runs[0][1][0] if runs else ""
+    if not runs:
+        return span, ""
+    return _without_comma(replace(rest, start=span.start)), runs[0][1][0]
 
 
 def _without_comma(span: Span) -> Span:

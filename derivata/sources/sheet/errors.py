@@ -9,6 +9,7 @@ from derivata.notation.names import plain_spelling
 from derivata.sources.sheet.lines import QUOTED, Span, Statement
 
 MOST_LISTED = 20
+MOST_FAILURES = 200  # Then the rest is not read: the file is more likely no sheet at all.
 _WORD = re.compile(r"[^\W_]+(?:_\{?[^\W_]+)?")
 # The part of a statement that holds the names which it would have given a meaning.
 _HEADS = {
@@ -37,6 +38,7 @@ class Errors:
 
     def __init__(self) -> None:
         self._errors: list[InputError] = []
+        self._failures = 0
         self._lost: dict[str, int] = {}  # Each such name, and the line of its statement.
 
     def add_unknown(self, error: InputError, block: Span) -> None:
@@ -56,6 +58,9 @@ class Errors:
         head = re.match(_HEADS.get(statement.keyword, "()"), statement.body.text, re.S)
         known = set() if statement.keyword == "solve" else set(map(plain_spelling, scope.names))
         self._lose(head[1] if head else "", statement.body, known)
+        self._failures += 1
+        if self._failures >= MOST_FAILURES:
+            self.raise_all()
 
     def raise_all(self) -> None:
         """Raise the errors in the order of their lines, if there are any."""

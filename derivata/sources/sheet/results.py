@@ -34,7 +34,9 @@ def solve(paper: Paper, body: Span, about: str) -> list[list[Shown]]:
     names = list(map(name_in, unknowns_of(body)))
     first, parts = clauses(body, ["for", "where"])
     spans = [*entries(first), *([parts["where"]] if "where" in parts else [])]
-    relations = [_statement_in(span, paper.scope) for span in spans]
+    with parts["for"].relocated():
+        scope = solving.with_unknowns(paper.scope, names)
+    relations = [_statement_in(span, scope) for span in spans]
     where = relations.pop() if "where" in parts else None
     with body.relocated():
         return solving.solve(paper, relations, names, where, about, body.origin)

@@ -1,6 +1,7 @@
 """What a plot is asked to show: its values are checked, and its kind follows from its axes."""
 
 import io
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -192,8 +193,8 @@ def _with_calls(value: Basic, given: Mapping[Basic, Expr]) -> Basic:
 
 
 def _number(value: Expr) -> float:
-    if not (value.is_number and value.is_real):
-        raise InputError(f"{notation.plain(value)} must be a finite number")
+    if not (value.is_number and value.is_real and math.isfinite(float(value))):
+        raise InputError(f"{notation.plain(value)[:40]} must be a finite number")
     return float(value)
 
 

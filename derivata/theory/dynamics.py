@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 from derivata.errors import InputError
 from derivata.intake import caller, exact
 from derivata.model.patches import patched
+from derivata.theory.algebraic import vanishes
 from derivata.theory.arguments import by_symbol, expression, listed, symbols
 from derivata.theory.elimination import solutions
 from derivata.theory.factoring import factored
@@ -171,6 +172,8 @@ def change_variables(
     )
     replaced = next(options, None)
     inverses = solutions([formula - name for name, formula in new.items()], list(replaced or ()))
+    if len(inverses) > 1:  # As of y = x^2, where the sign of x picks one.
+        inverses = [i for i in inverses if all(vanishes(i[x].xreplace(new) - x) for x in i)]
     if replaced is None or len(inverses) != 1:
         raise InputError("the new variables do not determine the old states", caller())
     changed = {}

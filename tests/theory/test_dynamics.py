@@ -142,5 +142,6 @@ def test_a_change_of_variables():
     changed = dynamics.change_variables({x: a * x, y: y}, {p: x / (x + y), n: x + y}, time_scale=2)
     assert sp.expand(changed[p] - (a - 1) * p * (1 - p) / 2) == 0
     assert dynamics.change_variables({x: a * x}, {p: 1 / x}, discrete=True) == {p: p / a}
+    assert dynamics.change_variables({n: a * n}, {x: n**2}) == {x: 2 * a * x}
     with pytest.raises(InputError, match="do not determine"):
         dynamics.change_variables({x: y, y: x}, {p: x + y, n: 2 * x + 2 * y})

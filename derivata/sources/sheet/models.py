@@ -53,6 +53,8 @@ def read_model(name: str, body: Span, scope: Scope) -> tuple[System, tuple[Boole
             raise left.error("a model's equations must all be rates, or all steps, in one time")
         if head.state in (other.state for other in heads[:position]):
             raise left.error(f"{plain_spelling(head.state.name)} has two equations")
+        if head.state.is_integer and not head.now:
+            raise left.error(f"{plain_spelling(head.state.name)} is an integer, so it has no rate")
     inner = scope
     for head in heads:
         if head.now and head.now != head.state.name:

@@ -127,7 +127,7 @@ class Dynamics:
         matrices = self._jacobian(state, parameters)
         matrices = np.moveaxis(matrices, (0, 1), (-2, -1))
         known = np.isfinite(matrices).all(axis=(-2, -1)) & np.isfinite(state).all(axis=0)
-        values = np.linalg.eigvals(np.where(known[..., None, None], matrices, 0))
+        values = np.linalg.eigvals(np.where(np.expand_dims(known, (-2, -1)), matrices, 0))
         margins = 1 - np.abs(values) if self.system.discrete else -values.real
         # A centre's real parts are rounding errors, and it is not stable.
         margin = margins.min(axis=-1) - 1e-10 * np.abs(values).max(axis=-1)

@@ -115,9 +115,11 @@ def test_what_the_users_sympy_got_wrong_does_not_reach_derivata():
         ("ceil(1/(sqrt(10^18 + 1) - 10^9))", 2 * 10**9 + 1),
         ("floor(sqrt(10^80 + 1) - 10^(-50))", 10**40),
         ("ceil(cbrt(10^90 + 1))", 10**30 + 1),
+        ("sign(1/(sqrt(10^400 + 1) - 10^200) - 2 * 10^200)", 1),
+        ("piecewise((1, 1/(sqrt(10^36 + 1) - 10^18) > 2 * 10^18), (0, otherwise))", 1),
         ("floor(3 (sqrt(2) + 1) (sqrt(2) - 1))", 3),
         ("ceil(3 (sqrt(2) + 1) (sqrt(2) - 1))", 3),
     ],
 )
-def test_constants_with_roots_are_rounded_exactly(text, value):
+def test_constants_with_roots_are_rounded_and_compared_exactly(text, value):
     assert Paper("p").read(text) == value

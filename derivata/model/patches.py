@@ -26,7 +26,7 @@ Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
 Class = TypeVar("Class", bound=type)
 
-PRECISIONS = (64, 2048)
+PRECISIONS = (64, 1024, 8192)
 MOST_NODES = 300
 HIGHEST_DEGREE = 24
 _ARCS = (sp.asin, sp.acos, sp.atan, sp.acot)
@@ -54,8 +54,8 @@ def _step_is_integer(step: Expr) -> bool | None:
 
 
 def _needs_intervals(value: Expr) -> bool:
-    """SymPy takes two digits of a function at a rounded argument as certain."""
-    return bool(value.is_number and value.has(sp.Function) and can_enclose(value))
+    """SymPy takes two digits as certain, also of a function or a quotient of rounded numbers."""
+    return bool(value.is_number and not value.is_Atom and can_enclose(value))
 
 
 def _proved(constant: Expr) -> int | None:

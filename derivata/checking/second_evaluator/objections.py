@@ -147,19 +147,16 @@ def _resolution(example: Example) -> Number:
                 gap = abs(values(instance.value(left)) - values(instance.value(right)))
             except (enclosures.NoValue, KeyError):
                 return fmpq(0)
-            if gap > 0:
-                least = least.min(arb(gap))
-            elif (
-                isinstance(gap, arb) and not gap.is_zero()
-            ):  # A tie, or a gap too small for this precision.
-                least = least.min(arb(gap).abs_upper())
+            if gap > 0 or (isinstance(gap, arb) and not gap.is_zero()):
+                least = least.min(arb(gap).abs_upper())  # A near tie counts by its radius.
     return least / 100 if example.variant.problem.links else fmpq(0)
 
 
 def _other_arguments(written: Written, relation: sp.Basic) -> Iterator[Point]:
     """Yield other values of a symbol that serves only to state a law of the claim's functions."""
     claim, point = written.claim, written.example.point
-    functions = {call.base for call in claim.statement.atoms(Unspecified)}
+    unstated = claim.statement.atoms(Unspecified) - relation.atoms(Unspecified)
+    functions = {call.base for call in unstated}
     calls = [call for call in relation.atoms(Unspecified) if call.base in functions]
     if not calls or not relation.is_Relational:
         return

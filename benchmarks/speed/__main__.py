@@ -4,28 +4,22 @@ python benchmarks/speed [--write] [--rounds N] [NAME ...]
 """
 
 import argparse
-import os
-import platform
-import re
 import sys
-import time
 import tracemalloc
 from collections.abc import Iterable, Sequence
-from importlib import metadata, util
-from pathlib import Path
+from importlib import util
 from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from kernels import KERNELS, Kernel
-from peers import PEERS, Call, lambdify
+from peers import PEERS, lambdify
+from timing import PAGE, Call, Times, best_times, machine, publish, table
 
 import derivata
 
 POINTS = 1_000_000
-PAGE = Path(__file__).parents[2] / "docs" / "benchmarks" / "code.md"
-Times = dict[str, float]
 
 
 def main() -> None:
@@ -43,11 +37,12 @@ def main() -> None:
             print(kernel.name, file=sys.stderr)
             million[kernel.name] = best_times(contenders(kernel, POINTS), options.rounds)
             others[kernel.name] = other_measures(kernel, options.rounds)
-    tables = "\n\n".join([machine(), side_by_side(million), costs(million, others)])
+    tables = "\n\n".join(
+        [machine(["sympy", *PEERS]), side_by_side(million), costs(million, others)]
+    )
     print(tables)
     if options.write:
-        between = re.compile(r"(?<=<!-- speed -->\n).*(?=\n<!-- /speed -->)", re.DOTALL)
-        PAGE.write_text(between.sub(lambda _: tables, PAGE.read_text("utf-8")), "utf-8")
+        publish("speed", tables)
 
 
 def contenders(kernel: Kernel, count: int, peers: Iterable[str] = PEERS) -> dict[str, Call]:
@@ -83,19 +78,6 @@ def one_pass(arrays: Sequence[Any], results: int) -> Call:
     paper.export("copy", sp.ImmutableMatrix([sum(symbols)] * results), symbols)
     copy = derivata.numeric(paper, backend="c").copy
     return lambda: copy(*arrays)
-
-
-def best_times(calls: dict[str, Call], rounds: int, repeats: int = 4) -> Times:
-    """The contenders take turns, so that a busy spell slows them all, and each keeps its best."""
-    best = dict.fromkeys(calls, float("inf"))
-    for _ in range(rounds):
-        for name, call in calls.items():
-            time.sleep(0.02)  # Some libraries' threads spin for a while after their work.
-            for _ in range(repeats):
-                start = time.perf_counter()
-                call()
-                best[name] = min(best[name], time.perf_counter() - start)
-    return best
 
 
 def other_measures(kernel: Kernel, rounds: int) -> Times:
@@ -141,7 +123,7 @@ def side_by_side(million: dict[str, Times]) -> str:
     ]
     means = [f"**{geometric_mean(column):.1f}**" for column in zip(*ratios, strict=True)]
     rows.append(["geometric mean", *[""] * len(names), *means])
-    return "A million points, in milliseconds:\n\n" + table(header, rows)
+    return "A million points, in milliseconds:\n\n" + table(["function", *header], rows)
 
 
 def costs(million: dict[str, Times], others: dict[str, Times]) -> str:
@@ -162,24 +144,7 @@ def costs(million: dict[str, Times], others: dict[str, Times]) -> str:
         f"ten million points, ms: {' / '.join(large)}",
         f"one point, µs: {' / '.join(one)}",
     ]
-    return table(header, rows)
-
-
-def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = [["function", *header], ["---", *["---:"] * len(header)], *rows]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
-
-
-def machine() -> str:
-    details = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
-    named = re.search(r"model name\s*: (.*)", details)
-    libraries = ("numpy", "sympy", *(name.lower() for name in PEERS))
-    return (
-        f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores, "
-        f"Python {platform.python_version()}, "
-        + ", ".join(f"{name} {metadata.version(name)}" for name in libraries)
-        + "."
-    )
+    return table(["function", *header], rows)
 
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ class Kernel:
         return [inputs[0], inputs[1:end], *inputs[end:]] if self.routine.states else inputs
 
 
-def _values(text: str, **ranges: tuple[float, float]) -> Values:
+def named_values(text: str, **ranges: tuple[float, float]) -> Values:
     return {name: float(value) for name, value in (x.split("=") for x in text.split())} | ranges
 
 
@@ -53,27 +53,29 @@ _SEASON = "u_P=.7 alpha_P=.05 beta_P=.2 alpha_R=.25 beta_R=.3 du_P_dtau=.1 u_P_p
 _SHARE, _DENSITY = (0.05, 0.95), (0.1, 4.0)
 
 KERNELS = (
-    Kernel("krivan2010", "ifd_preference", _values("r_1=2 r_2=1.2 K_1=5 K_2=7", y=(0.1, 12))),
-    Kernel("krivan2010", "resource_equilibrium", _values(_DIET, y=(0.1, 2))),
-    Kernel("krivan2010", "invasion_fitness", _values(_DIET, u_2_tilde=_SHARE, y=(0.1, 2))),
-    Kernel("krivan2010", "singular_preference", _values(_DIET, y=(1, 2))),
-    Kernel("krivan2010", "ess_second_derivative", _values(_DIET, y=(1, 2))),
-    Kernel("krivan2010", "patch_rhs", _values(_PATCH, x_1=_DENSITY, x_2=_DENSITY, y=_DENSITY)),
-    Kernel("krivan2010", "diet_jacobian", _values(_DIET, x_1=_DENSITY, y=_DENSITY)),
+    Kernel("krivan2010", "ifd_preference", named_values("r_1=2 r_2=1.2 K_1=5 K_2=7", y=(0.1, 12))),
+    Kernel("krivan2010", "resource_equilibrium", named_values(_DIET, y=(0.1, 2))),
+    Kernel("krivan2010", "invasion_fitness", named_values(_DIET, u_2_tilde=_SHARE, y=(0.1, 2))),
+    Kernel("krivan2010", "singular_preference", named_values(_DIET, y=(1, 2))),
+    Kernel("krivan2010", "ess_second_derivative", named_values(_DIET, y=(1, 2))),
+    Kernel("krivan2010", "patch_rhs", named_values(_PATCH, x_1=_DENSITY, x_2=_DENSITY, y=_DENSITY)),
+    Kernel("krivan2010", "diet_jacobian", named_values(_DIET, x_1=_DENSITY, y=_DENSITY)),
     Kernel(
         "cressman_garay2011",
         "intentional_rhs",
-        _values("x=2 C_H=.2 C_S=.1 alpha=1.5 a=.6", p=_SHARE, s=_SHARE),
+        named_values("x=2 C_H=.2 C_S=.1 alpha=1.5 a=.6", p=_SHARE, s=_SHARE),
     ),
     Kernel(
         "garay2015",
         "holling_3_intake_rate",
-        _values(_FORAGER, s=_SHARE, tau_1=_DENSITY, tau_2=_DENSITY),
+        named_values(_FORAGER, s=_SHARE, tau_1=_DENSITY, tau_2=_DENSITY),
     ),
     Kernel(
-        "garay2015", "holling_2_rhs", _values(_FORAGER, s=_SHARE, tau_1=_DENSITY, tau_2=_DENSITY)
+        "garay2015",
+        "holling_2_rhs",
+        named_values(_FORAGER, s=_SHARE, tau_1=_DENSITY, tau_2=_DENSITY),
     ),
-    Kernel("green1990", "escape_probability", _values("a=.3 k=.8", P=(0.1, 50))),
-    Kernel("green1990", "found_probability", _values("x=3 alpha=1.5 beta=.7", t=(0.1, 5))),
-    Kernel("stankova2013", "prey_singular_control", _values(_SEASON, P=_DENSITY, R=_DENSITY)),
+    Kernel("green1990", "escape_probability", named_values("a=.3 k=.8", P=(0.1, 50))),
+    Kernel("green1990", "found_probability", named_values("x=3 alpha=1.5 beta=.7", t=(0.1, 5))),
+    Kernel("stankova2013", "prey_singular_control", named_values(_SEASON, P=_DENSITY, R=_DENSITY)),
 )

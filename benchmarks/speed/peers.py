@@ -11,8 +11,8 @@ import numpy as np
 import sympy as sp
 from sympy import Expr, Symbol
 from sympy.printing.lambdarepr import NumExprPrinter
+from timing import Call
 
-Call = Callable[[], Any]
 Peer = Callable[[Sequence[Symbol], Sequence[Expr], Sequence[Any]], Call]
 
 

@@ -26,6 +26,8 @@ from derivata.codegen.simulation.dynamics import Dynamics
 from derivata.codegen.simulation.jobs import MOST_STEPS, Job, Outcome
 
 _JOB = struct.Struct("5P3n3d")
+_JobBuffer = ctypes.c_char * _JOB.size
+_NEVER = np.array([math.inf])  # The time of the output after the last.
 _WORK_PER_SLICE = 2_000_000  # In additions: some tens of milliseconds, between looks for Ctrl-C.
 _MOST_INLINED = 80  # Additions.
 _GROUPS = 4
@@ -39,23 +41,22 @@ class CompiledSolver:
         built = library(identity, lambda: _source(dynamics))
         self._advance = built.advance
         self._advance.argtypes = ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int
-        self._size = ctypes.c_ssize_t.in_dll(built, "worker_size").value
+        self._room = ctypes.c_char * (ctypes.c_ssize_t.in_dll(built, "worker_size").value + 64)
         self._share = ctypes.c_ssize_t.in_dll(built, "worker_points").value
         self._slice = 1 + _WORK_PER_SLICE // (cost(dynamics.rates) + 10 * dynamics.states)
 
     def __call__(self, job: Job) -> None:
         direction = math.copysign(1, job.times[-1] - job.times[0])
-        times = np.empty(len(job.times) + 1)
-        times[:-1], times[-1] = job.times * direction, math.inf
+        times = np.concatenate((job.times if direction > 0 else -job.times, _NEVER))
         arrays = times, job.inputs, job.atol, job.paths, job.endings
         counts = len(job.times), len(job.inputs), 0
-        shared = ctypes.create_string_buffer(_JOB.size)
-        addresses = (each.ctypes.data for each in arrays)
-        _JOB.pack_into(shared, 0, *addresses, *counts, job.rtol, job.longest, direction)
+        addresses = map(ctypes.addressof, map(ctypes.c_char.from_buffer, arrays))
+        packed = _JOB.pack(*addresses, *counts, job.rtol, job.longest, direction)
+        shared = _JobBuffer.from_buffer_copy(packed)
         stopped: list[bool] = []
 
         def work(kept_alive: object) -> None:
-            room = ctypes.create_string_buffer(self._size + 64)
+            room = self._room()
             worker = (ctypes.addressof(room) + 63) & -64
             while not stopped and self._advance(shared, worker, self._slice):
                 pass
@@ -122,8 +123,14 @@ def _tableau() -> dict[str, Any]:
     def total(weights: Iterable[float]) -> str:
         return " + ".join(f"{float(x)!r} * k[{at}][i]" for at, x in enumerate(weights) if x)
 
+    def stage(weights: Any) -> str:
+        # The newest stage comes in last and alone, since all else can be ready before it is.
+        last = np.flatnonzero(weights)[-1]
+        earlier = f" + h * ({total(weights[:last])})" if weights[:last].any() else ""
+        return f"s->y[i]{earlier} + h * {float(weights[last])!r} * k[{last}][i]"
+
     return {
-        "sums": [total(row) for row in (*method.A, method.B, *method.A_EXTRA)],
+        "sums": ["", *map(stage, (*method.A[1:], method.B, *method.A_EXTRA))],
         "nodes": [*method.C.tolist(), 1, *method.C_EXTRA.tolist()],
         "dense": [total(row) for row in method.D],
         "fifth": total(method.E5),

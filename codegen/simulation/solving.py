@@ -40,7 +40,7 @@ class Solver:
         times = _times(times, self._dynamics.discrete)
         inputs, points = _inputs([*runtime._states(start, size), *parameters])
         # A pulse of forcing could lie within one step, so no step is longer than the times' gaps.
-        longest = abs(np.diff(times)).max(initial=0) if self._is_forced else math.inf
+        longest = abs(times[1:] - times[:-1]).max(initial=0) if self._is_forced else math.inf
         paths, endings = np.empty((len(inputs), size, len(times))), np.zeros((len(inputs), 3))
         job = Job(times, inputs, *tolerances(rtol, atol, size), longest, paths, endings)
         if times[0] == times[-1]:
@@ -49,6 +49,8 @@ class Solver:
             self._run(job)
         if np.count_nonzero(endings[:, 0]):
             self._report(job, points)
+        if not points:
+            return np.asarray(paths[0])
         shaped = paths.reshape(*points, size, len(times))
         return shaped.transpose(-2, -1, *range(len(points)))
 
@@ -59,9 +61,9 @@ class Solver:
             usable = np.isfinite(job.inputs[:, : self._dynamics.states]).all(axis=1)
             job.endings[:, 0] = np.where(usable, Outcome.STIFF, Outcome.NOT_FINITE)
             job.endings[:, 1] = job.times[0]
-        stiff = (job.endings[:, 0] == int(Outcome.STIFF)).nonzero()[0]
-        if len(stiff):
-            self._implicit(job, stiff.tolist())
+        outcomes = job.endings[:, 0]
+        if stiff := [at for at in outcomes.nonzero()[0] if outcomes[at] == Outcome.STIFF]:
+            self._implicit(job, stiff)
 
     @cached_property
     def _explicit(self) -> Callable[[Job], None]:
@@ -112,7 +114,7 @@ def _times(given: Any, discrete: bool) -> Array:
     if times.ndim != 1 or not times.size:
         raise ValueError("times must be a flat list that begins with the initial time")
     before, after = (times[:-1], times[1:])[:: 1 if times[0] <= times[-1] else -1]
-    if not math.isfinite(float(times[0]) - float(times[-1])) or not (before <= after).all():
+    if not math.isfinite(float(times[0]) - float(times[-1])) or np.count_nonzero(before <= after) < len(after):
         raise ValueError("times must be finite, and must only rise or only fall")
     if discrete and (times[0] > times[-1] or (times % 1).any() or abs(times).max() > 2**52):
         raise ValueError("the times of a map must be whole numbers that rise")
@@ -135,8 +137,8 @@ def tolerances(rtol: Any, atol: Any, states: int) -> tuple[float, Array]:
     """Return the relative tolerance, and an absolute one for each state."""
     if not (isinstance(rtol, float | np.floating) and _FINEST <= rtol < 1):
         raise ValueError(f"rtol must be at least {_FINEST} and less than 1, not {rtol!r}")
-    floors = runtime._doubles(atol)
-    listed = floors.tolist() if floors.ndim else [float(floors)] * states
-    if floors.shape not in ((), (states,)) or not all(0 <= each < math.inf for each in listed):
+    floors = atol if isinstance(atol, float) else runtime._doubles(atol).tolist()
+    listed = floors if isinstance(floors, list) else [floors] * states
+    if len(listed) != states or not all(isinstance(x, float) and 0 <= x < math.inf for x in listed):
         raise ValueError(f"atol must be one number or {states}, none negative, not {atol!r}")
     return float(rtol), np.array([max(each, 1e-290) for each in listed])

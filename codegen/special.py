@@ -89,9 +89,10 @@ def _binomial(n: Expr, k: Expr) -> Expr:
 
     reflected = SinPi(k, n) * sp.gamma(n + 1) * sp.gamma(k - n) / (sp.pi * sp.gamma(k + 1))
     # The cases are those in which the ratio meets a pole, or gamma of a negative number.
+    # The sign (-1)^k is written as a sine, since a rewrite would take the logarithm of a power.
     return sp.Piecewise(
         (0, _is_whole(k) & (k < 0)),
-        ((-1) ** k * ratio(k - n - 1), _is_whole(k) & (n < 0)),
+        (SinPi(k, -sp.S.Half) * ratio(k - n - 1), _is_whole(k) & (n < 0)),
         (0, sp.Eq(n - sp.floor(n), k - sp.floor(k)) & (n < k)),
         (reflected, sp.false if (n - k).is_integer else n + 1 < k),
         (ratio(n), True),

@@ -1,6 +1,6 @@
 """Time NAME_solve beside diffrax and Numba at equal achieved error, for docs/benchmarks/code.md.
 
-python benchmarks/speed/simulation.py [--write] [NAME ...]
+python benchmarks/speed/simulation.py [--write] textbook|papers
 """
 
 import argparse
@@ -21,10 +21,10 @@ _CHECKED = [0, 40, 80, 120, 160, 199]  # Of 200 trajectories.
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="models to time (default all)")
+    parser.add_argument("group", choices=("textbook", "papers"), help="the models to time")
     parser.add_argument("--write", action="store_true", help=f"put the table into {PAGE.name}")
     options = parser.parse_args()
-    chosen = [each for each in MODELS if each.name in options.names or not options.names]
+    chosen = [x for x in MODELS if isinstance(x.source, str) == (options.group == "papers")]
     header = ["model", "trajectories", "diffrax, ms", "Numba, ms", "**ours**, ms"]
     header += ["diffrax / ours", "Numba / ours"]
     rows, settings = zip(*map(compared, chosen), strict=True)
@@ -36,7 +36,7 @@ def main() -> None:
     ]
     print(text := "\n\n".join(tables))
     if options.write:
-        publish("simulation", text)
+        publish(options.group, text)
 
 
 def compared(model: Model) -> tuple[list[list[str]], list[str]]:

@@ -13,6 +13,7 @@ from derivata.codegen.routines import Routine
 
 _ORDINARY = 7  # Magnitudes are given as powers of two: this is about 100,
 _LARGE = 14  # this about 16000,
+_SCATTERED = 27  # this about 1e8,
 _EXTREME = 53  # this is about 1e16,
 _WIDEST = {1: 996, 2: 830}  # and these 1e300 and 1e250, for one of so few arguments.
 _LARGEST_WHOLE = 2.0**50  # Sums of integers are still exact.
@@ -48,6 +49,23 @@ def far_points_of(routine: Routine, tests: Sequence[Node], points: Doubles) -> D
     return walk.points
 
 
+def scattered_points_of(routine: Routine, tests: Sequence[Node], count: int) -> Doubles:
+    """Return points whose coordinates all differ by orders of magnitude."""
+    walk = _Walk(routine, tests, count)
+    walk.spread(_SCATTERED)
+    return walk.points[:, walk.broken(walk.points) == 0]
+
+
+def brink_points_of(
+    routine: Routine, tests: Sequence[Node], exponents: Sequence[Node], count: int
+) -> Doubles:
+    """Return ordinary points, scaled so that an exponential just overflows or underflows."""
+    walk = _Walk(routine, tests, count)
+    walk.spread()
+    walk.approach(exponents)
+    return walk.points[:, walk.broken(walk.points) == 0]
+
+
 def _closed(node: Node, operands: list[Node]) -> Node:
     return Node("le" if node.op == "lt" else node.op, *operands)
 
@@ -64,12 +82,12 @@ class _Walk:
         values = Rounded(points)
         return sum((~values(test) for test in self.tests), np.zeros(points.shape[1]))
 
-    def spread(self) -> None:
+    def spread(self, reach: int = _ORDINARY) -> None:
         """Give each coordinate ordinary values in turn, unless that breaks more assumptions."""
         for sweep in range(4):
             for row in self.rows:
                 nearby = self.points[row] * (0.75 + self._random.random_sample(self.count) / 2)
-                values = nearby if sweep == 3 else self._magnitudes(-_ORDINARY, _ORDINARY)
+                values = nearby if sweep == 3 else self._magnitudes(-reach, reach)
                 self._offer(np.full(self.count, row), values, np.ones(self.count, bool))
 
     def start_from_checker(self) -> bool:
@@ -104,6 +122,18 @@ class _Walk:
             self._magnitudes(8, 10),  # Where exp overflows, and where its square does.
             self._one_of(near, near * self._others()),
         )
+
+    def approach(self, exponents: Sequence[Node]) -> None:
+        """Scale a coordinate of each point as if one of the exponents were proportional to it."""
+        columns, wanted = np.arange(self.count), 710 + 40 * self._random.random_sample(self.count)
+        for _ in range(3):
+            values, rows = Rounded(self.points), self._any_rows()
+            sizes = abs(np.array([values(each) for each in exponents]))[
+                columns % len(exponents), columns
+            ]
+            with np.errstate(all="ignore"):
+                scaled = self.points[rows, columns] * wanted / sizes
+            self._offer(rows, scaled, (sizes > 1e-4) & (sizes < 1e8))
 
     def far(self) -> Doubles:
         return self._magnitudes(-_WIDEST[2], _WIDEST[2])

@@ -8,7 +8,12 @@ import numpy as np
 from derivata.codegen.accuracy import Measured
 from derivata.codegen.accuracy.evaluation import Mask
 from derivata.codegen.accuracy.measuring import faults, measured
-from derivata.codegen.accuracy.points import far_points_of, points_of
+from derivata.codegen.accuracy.points import (
+    brink_points_of,
+    far_points_of,
+    points_of,
+    scattered_points_of,
+)
 from derivata.codegen.accuracy.sample import Sample
 from derivata.codegen.accuracy.search import AIM, Form, Search
 from derivata.codegen.accuracy.widening import with_fallback
@@ -26,6 +31,7 @@ from derivata.codegen.routines import Routine
 
 _FEWEST_POINTS, _MOST_POINTS = 96, 768
 _POINTS_FOR_LOOPS = 36
+_SCATTERED_POINTS = 384
 _EFFORT = 24_000  # Operations times points.
 _MOST_WIDENED = 80  # Operations.
 
@@ -65,8 +71,17 @@ def _sample(routine: Routine, tests: Sequence[Node], ideals: Sequence[Node]) -> 
     size = operation_count(ideals) + 4 * len(routine.inputs)
     count = min(max(_EFFORT // size, _FEWEST_POINTS), _MOST_POINTS)
     whole = [bool(symbol is not None and symbol.is_integer) for symbol in routine.inputs]
+    if loops_in(ideals):
+        return Sample(*points_of(routine, tests, _POINTS_FOR_LOOPS), whole)
+    points, inside = points_of(routine, tests, count)
+    more = [points[:, :0]]
+    if exponents := [x.operands[0] for x in in_order(ideals) if x.op in ("exp", "sinh", "cosh")]:
+        more.append(brink_points_of(routine, tests, exponents, count // 4))
+    if routine.kind in ("jacobian", "gradient"):  # The quotient rule cancels where a term leads.
+        more.append(scattered_points_of(routine, tests, _SCATTERED_POINTS))
+    points = np.hstack([points, *more])
     return Sample(
-        *points_of(routine, tests, _POINTS_FOR_LOOPS if loops_in(ideals) else count), whole
+        points, np.pad(inside, (0, points.shape[1] - len(inside)), constant_values=True), whole
     )
 
 

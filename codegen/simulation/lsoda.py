@@ -21,9 +21,10 @@ _WATCH = 2**16  # Evaluations between looks at a point's pace, and for Ctrl-C.
 # LSODA would accept a step to NaN. A huge rate that keeps changing, in its place, turns it back.
 _WALL = 1e100
 _MOST_VOID = 50  # Evaluations in a row that are not finite.
+_RECOIL = 5  # Evaluations after such a rate, whose states it may have thrown far off.
 _MARGIN = 10  # Its error at a given tolerance is about this much larger than Dormand-Prince's.
-# The entries of a run's log: evaluations so far, the last one's time and largest state, and the
-# numbers of the last one that was finite and the last that was not.
+# The entries of a run's log: evaluations so far, the last sound one's time and largest state,
+# and the numbers of the last one that was finite and the last that was not.
 _CALLS, _TIME, _LARGEST, _LAST_FINITE, _LAST_VOID = range(5)
 
 _Callback = Callable[..., Array]
@@ -110,11 +111,12 @@ def _in_python(dynamics: Dynamics) -> tuple[_Callback, _Callback]:
         state = y.tolist()
         values: Array = runtime._evaluate(kernels[0], (size,), [t, *state, *a.tolist()], None)
         log[_CALLS] = calls = log[_CALLS] + 1
-        log[_TIME], log[_LARGEST] = t, max(map(abs, state))
         finite = all(map(math.isfinite, values.tolist()))
         if not finite:
             values[~np.isfinite(values)] = _WALL * (calls % 3 - 1.5)
         log[_LAST_FINITE if finite else _LAST_VOID] = calls
+        if calls - log[_LAST_VOID] > _RECOIL:
+            log[_TIME], log[_LARGEST] = t, max(map(abs, state))
         if calls % _WATCH == 0 or calls - log[_LAST_FINITE] > _MOST_VOID:
             watch()
         return values
@@ -141,6 +143,7 @@ def _in_c(dynamics: Dynamics) -> tuple[_Callback, _Callback]:
             wall=_WALL,
             watch=_WATCH,
             most_void=_MOST_VOID,
+            recoil=_RECOIL,
         )
 
     graphs = to_text([*dynamics.rates, *dynamics.jacobian()])

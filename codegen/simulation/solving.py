@@ -114,7 +114,9 @@ def _times(given: Any, discrete: bool) -> Array:
     if times.ndim != 1 or not times.size:
         raise ValueError("times must be a flat list that begins with the initial time")
     before, after = (times[:-1], times[1:])[:: 1 if times[0] <= times[-1] else -1]
-    if not math.isfinite(float(times[0]) - float(times[-1])) or np.count_nonzero(before <= after) < len(after):
+    if not math.isfinite(float(times[0]) - float(times[-1])) or np.count_nonzero(
+        before <= after
+    ) < len(after):
         raise ValueError("times must be finite, and must only rise or only fall")
     if discrete and (times[0] > times[-1] or (times % 1).any() or abs(times).max() > 2**52):
         raise ValueError("the times of a map must be whole numbers that rise")

@@ -57,6 +57,8 @@ HARD = {
         "(-y + sqrt(y^2 - 4*x*a))/(2*x)",
         [[1, 1e160, 1], [1e-200, 1e-170, 1e-190], [1e250, 1e240, 1e200]],
     ),
+    "signed": ("binomial(z, m)", [[-6.3, 166], [-394, 1]]),
+    "kimura": ("(1 - exp(-4*x*z*a))/(1 - exp(-4*x*z))", [[388.3, 0.86, -0.4744]]),
     "angle": ("atan(z + 1) - atan(z)", [[-3.6e7], [1e100], [-0.5]]),
     "opening": ("acos(1 - p)", [[1e-20], [0.9]]),
     "halved": ("sqrt((exp(2*z) - 1)/(exp(z) - 1))", [[930], [1e-291]]),
@@ -81,7 +83,7 @@ def test_hard_points_keep_their_digits_and_singularities_their_limits(hard, eval
     values = evaluate(hard, {name: HARD[name][1] + extra[name][0] for name in HARD})
     for routine in routines_of(hard):
         at, (singular, limit) = reference(routine, 700), extra[routine.name]
-        if routine.name in ("rising", "poisson", "choose", "fractional"):
+        if routine.name in ("rising", "poisson", "choose", "fractional", "signed"):
             at = reference(routine)
         expected = [at(point) for point in HARD[routine.name][1]] + [[limit]] * len(singular)
         np.testing.assert_allclose(values[routine.name], expected, 1e-12, err_msg=routine.name)

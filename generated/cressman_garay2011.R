@@ -34,8 +34,9 @@
   # A vector or a matrix from its entries row by row. Several points add a last dimension.
   .entries <- function(n, shape, ...) {
     values <- if (n == 1) c(..., use.names = FALSE) else t(vapply(list(...), rep_len, double(n), n))
-    if (length(shape) == 2) values <- aperm(array(values, c(rev(shape), n)), c(2, 1, 3))
-    if (n != 1 || length(shape) == 2) dim(values) <- c(shape, if (n != 1) n)
+    axes <- length(shape)
+    if (axes > 1) values <- aperm(array(values, c(rev(shape), n)), c(axes:1, axes + 1))
+    if (n != 1 || axes > 1) dim(values) <- c(shape, if (n != 1) n)
     values
   }
 
@@ -65,6 +66,19 @@
     caller <- parent.frame()
     for (name in wanted) caller[[name]] <- parms[[name]]
   }
+
+  # The time, the state and the parameters in one vector, if they are plainly one point.
+  .point <- function(t, state, parms, states, parameters) {
+    if (!is.null(names(parms))) parms <- parms[parameters]
+    if (is.list(parms) && all(lengths(parms) == 1L)) parms <- unlist(parms, FALSE, FALSE)
+    given <- names(state)
+    values <- c(t, state, parms, use.names = FALSE)
+    fits <- is.double(values) && !anyNA(values) && length(t) == 1L &&
+      length(state) == length(states) && length(parms) == length(parameters)
+    if (fits && (all(given == states) || !any(match(given, states, 0L)))) values
+  }
+
+  .within <- function(x, low, high = Inf) if (any(x < low, x > high, na.rm = TRUE)) NaN else x
 
   .require <- function(holds, assumption) {
     broken <- which(is.na(holds) | !holds)
@@ -111,6 +125,54 @@
 #     grouping, expm1, log1p.
 # Operations: 45.
 intentional_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(t, state, parms, c("p", "s"), c("x", "C_H", "C_S", "alpha", "a"))
+  if (!check && !is.null(.p)) {
+    p <- .p[[2L]]
+    s <- .p[[3L]]
+    x <- .p[[4L]]
+    C_H <- .p[[5L]]
+    C_S <- .p[[6L]]
+    alpha <- .p[[7L]]
+    a <- .p[[8L]]
+    w0 <- a == 0
+    w1 <- x * (1 - p)
+    w2 <- NaN
+    if (!isTRUE(all(w0))) {
+      w2 <- a * log1p(.within(w1, -1))
+    }
+    w3 <- (if (any(w0, na.rm = TRUE)) 0 else w2)
+    w4 <- 2 * expm1(w3)
+    w5 <- x * p
+    w6 <- NaN
+    if (!isTRUE(all(w0))) {
+      w6 <- a * log1p(.within(w5, -1))
+    }
+    w7 <- (if (any(w0, na.rm = TRUE)) 0 else w6)
+    w8 <- (1 + w7 > 0) & (1 + w3 > 0)
+    w9 <- expm1(w7)
+    w10 <- NaN
+    if (any(w8, na.rm = TRUE)) {
+      w10 <- w9 - w4
+    }
+    w13 <- NaN
+    if (!isTRUE(all(w8))) {
+      w11 <- (1 + w5)^a
+      w12 <- 2 * (1 + w1)^a
+      w13 <- 1 + w11 - w12
+    }
+    w14 <- NaN
+    if (any(w8, na.rm = TRUE)) {
+      w14 <- C_S - C_H - w4 + w9
+    }
+    w15 <- NaN
+    if (!isTRUE(all(w8))) {
+      w15 <- 1 + C_S - C_H + w11 - w12
+    }
+    return(list(c(
+      (p * (w4 + s * (if (any(w8, na.rm = TRUE)) w10 else w13)) - s * w9) / x,
+      alpha * s * (1 - s) * (if (any(w8, na.rm = TRUE)) w14 else w15)
+    )))
+  }
   .state(state, "p", "s")
   .parameters(parms, "x", "C_H", "C_S", "alpha", "a")
   .n <- .points(t, p, s, x, C_H, C_S, alpha, a)
@@ -132,20 +194,43 @@ intentional_rhs <- function(t, state, parms, check = FALSE) {
   suppressWarnings({
     w0 <- a == 0
     w1 <- x * (1 - p)
-    w2 <- .select(w0, 0, a * log1p(w1))
-    w3 <- 2 * expm1(w2)
-    w4 <- x * p
-    w5 <- .select(w0, 0, a * log1p(w4))
-    w6 <- (1 + w5 > 0) & (1 + w2 > 0)
-    w7 <- expm1(w5)
-    w8 <- (1 + w4)^a
-    w9 <- 2 * (1 + w1)^a
-    w10 <- .select(w6, C_S - C_H - w3 + w7, 1 + C_S - C_H + w8 - w9)
+    w2 <- NaN
+    if (!isTRUE(all(w0))) {
+      w2 <- a * log1p(w1)
+    }
+    w3 <- .select(w0, 0, w2)
+    w4 <- 2 * expm1(w3)
+    w5 <- x * p
+    w6 <- NaN
+    if (!isTRUE(all(w0))) {
+      w6 <- a * log1p(w5)
+    }
+    w7 <- .select(w0, 0, w6)
+    w8 <- (1 + w7 > 0) & (1 + w3 > 0)
+    w9 <- expm1(w7)
+    w10 <- NaN
+    if (any(w8, na.rm = TRUE)) {
+      w10 <- w9 - w4
+    }
+    w13 <- NaN
+    if (!isTRUE(all(w8))) {
+      w11 <- (1 + w5)^a
+      w12 <- 2 * (1 + w1)^a
+      w13 <- 1 + w11 - w12
+    }
+    w14 <- NaN
+    if (any(w8, na.rm = TRUE)) {
+      w14 <- C_S - C_H - w4 + w9
+    }
+    w15 <- NaN
+    if (!isTRUE(all(w8))) {
+      w15 <- 1 + C_S - C_H + w11 - w12
+    }
     .rates(
       .n,
       c(2),
-      (p * (w3 + s * .select(w6, w7 - w3, 1 + w8 - w9)) - s * w7) / x,
-      alpha * s * (1 - s) * w10
+      (p * (w4 + s * .select(w8, w10, w13)) - s * w9) / x,
+      alpha * s * (1 - s) * .select(w8, w14, w15)
     )
   })
 }
@@ -161,8 +246,8 @@ environment(intentional_rhs) <- .derivata_cressman_garay2011
 # Domain: p >= 0; p <= 1; s >= 0; s <= 1; x > 0; C_H >= 0; C_S >= 0; alpha > 0; a > 0; 0 <
 #     p; p < 1; 0 < s; s < 1.
 # Verdict: no claim checks this formula.
-# Accuracy: relative error within 1e-11 where sampled and well conditioned. Rewritten by:
-#     grouping, expm1, log1p.
+# Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
+#     grouping, expm1, log1p, power by logarithms.
 # Operations: 66.
 intentional_jacobian <- function(t, state, parms, check = FALSE) {
   .state(state, "p", "s")
@@ -186,31 +271,54 @@ intentional_jacobian <- function(t, state, parms, check = FALSE) {
   suppressWarnings({
     w0 <- a == 0
     w1 <- x * (1 - p)
-    w2 <- .select(w0, 0, a * log1p(w1))
-    w3 <- 2 * expm1(w2)
-    w4 <- a * x
-    w5 <- x * p
-    w6 <- 1 + w5
-    w7 <- w6^a
-    w8 <- 1 + w1
-    w9 <- w8^a
-    w10 <- 2 * a * x * w9 / w8
-    w11 <- w4 * w7 / w6 + w10
-    w12 <- .select(w0, 0, a * log1p(w5))
-    w13 <- (1 + w12 > 0) & (1 + w2 > 0)
-    w14 <- expm1(w12)
-    w15 <- 2 * w9
-    w16 <- .select(w13, w14 - w3, 1 + w7 - w15)
-    w17 <- alpha * s
-    w18 <- 1 - s
-    w19 <- .select(w13, C_S - C_H - w3 + w14, 1 + C_S - C_H + w7 - w15)
+    w2 <- NaN
+    if (!isTRUE(all(w0))) {
+      w2 <- a * log1p(w1)
+    }
+    w3 <- .select(w0, 0, w2)
+    w4 <- 2 * expm1(w3)
+    w5 <- a * x
+    w6 <- x * p
+    w7 <- NaN
+    if (!isTRUE(all(w0))) {
+      w7 <- a * log1p(w6)
+    }
+    w8 <- .select(w0, 0, w7)
+    w9 <- exp(w8)
+    w10 <- 1 + w6
+    w11 <- exp(w3)
+    w12 <- 2 * a * x * w11 / (1 + w1)
+    w13 <- w5 * w9 / w10 + w12
+    w14 <- (1 + w8 > 0) & (1 + w3 > 0)
+    w15 <- expm1(w8)
+    w16 <- NaN
+    if (any(w14, na.rm = TRUE)) {
+      w16 <- w15 - w4
+    }
+    w18 <- NaN
+    if (!isTRUE(all(w14))) {
+      w17 <- 2 * w11
+      w18 <- 1 + w9 - w17
+    }
+    w19 <- .select(w14, w16, w18)
+    w20 <- alpha * s
+    w21 <- 1 - s
+    w22 <- NaN
+    if (any(w14, na.rm = TRUE)) {
+      w22 <- C_S - C_H - w4 + w15
+    }
+    w23 <- NaN
+    if (!isTRUE(all(w14))) {
+      w23 <- 1 + C_S - C_H + w9 - w17
+    }
+    w24 <- .select(w14, w22, w23)
     .entries(
       .n,
       c(2, 2),
-      (w3 + (p * (s * w11 - w10) + s * w16 - w4 * s * w7 / w6)) / x,
-      (-w14 + p * w16) / x,
-      w17 * w18 * w11,
-      alpha * w18 * w19 - w17 * w19
+      (w4 + (p * (s * w13 - w12) + s * w19 - w5 * s * w9 / w10)) / x,
+      (-w15 + p * w19) / x,
+      w20 * w21 * w13,
+      alpha * w21 * w24 - w20 * w24
     )
   })
 }
@@ -269,9 +377,66 @@ environment(opportunism_threshold) <- .derivata_cressman_garay2011
 #     < p; p < 1.
 # Verdict: no claim checks this formula.
 # Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
-#     expm1, log1p, grouping.
-# Operations: 50.
+#     expm1, log1p, zero coefficient, grouping.
+# Operations: 51.
 opportunistic_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(t, state, parms, c("p", "s"), c("x", "alpha", "a", "r", "c"))
+  if (!check && !is.null(.p)) {
+    p <- .p[[2L]]
+    s <- .p[[3L]]
+    x <- .p[[4L]]
+    alpha <- .p[[5L]]
+    a <- .p[[6L]]
+    r <- .p[[7L]]
+    c <- .p[[8L]]
+    w0 <- (r - 1) * s
+    w1 <- a == 0
+    w2 <- c + x * (1 - p)
+    w3 <- log(.within(c / w2, 0))
+    w4 <- NaN
+    if (!isTRUE(all(w1))) {
+      w4 <- a * w3
+    }
+    w5 <- abs((if (any(w1, na.rm = TRUE)) 0 else w4)) < 1
+    w6 <- w2^a
+    w7 <- p - 1
+    if (any(w5, na.rm = TRUE) && !isTRUE(all(w1))) {
+      w8 <- x * w7 / w2
+      w9 <- abs(w8) < 0.5
+    }
+    w10 <- NaN
+    if (any(w5, na.rm = TRUE) && !isTRUE(all(w1)) && any(w9, na.rm = TRUE)) {
+      w10 <- log1p(.within(w8, -1))
+    }
+    w11 <- NaN
+    if (any(w5, na.rm = TRUE) && !isTRUE(all(w1))) {
+      w11 <- a * (if (any(w9, na.rm = TRUE)) w10 else w3)
+    }
+    w12 <- NaN
+    if (any(w5, na.rm = TRUE)) {
+      w12 <- -w6 * expm1((if (any(w1, na.rm = TRUE)) 0 else w11))
+    }
+    w13 <- NaN
+    if (!isTRUE(all(w5))) {
+      w13 <- w6 - c^a
+    }
+    w14 <- (if (any(w5, na.rm = TRUE)) w12 else w13)
+    w15 <- NaN
+    if (!isTRUE(all(w1))) {
+      w15 <- a * log1p(.within(x * p, -1))
+    }
+    w16 <- expm1((if (any(w1, na.rm = TRUE)) 0 else w15))
+    w17 <- w0 * (1 - s)
+    w18 <- w17 == 0
+    w19 <- NaN
+    if (!isTRUE(all(w18))) {
+      w19 <- w17 * (alpha * (-w16 + w14))
+    }
+    return(list(c(
+      ((1 + w0) * p * w14 - (r * (s - 1) - s) * w7 * w16) / x,
+      (if (any(w18, na.rm = TRUE)) 0 else w19)
+    )))
+  }
   .state(state, "p", "s")
   .parameters(parms, "x", "alpha", "a", "r", "c")
   .n <- .points(t, p, s, x, alpha, a, r, c)
@@ -290,21 +455,54 @@ opportunistic_rhs <- function(t, state, parms, check = FALSE) {
     .require(p < 1, "p < 1")
   })
   suppressWarnings({
-    w0 <- r - 1
+    w0 <- (r - 1) * s
     w1 <- a == 0
     w2 <- c + x * (1 - p)
     w3 <- log(c / w2)
-    w4 <- w2^a
-    w5 <- p - 1
-    w6 <- x * w5 / w2
-    w7 <- -w4 * expm1(.select(w1, 0, a * .select(abs(w6) < 0.5, log1p(w6), w3)))
-    w8 <- .select(abs(.select(w1, 0, a * w3)) < 1, w7, w4 - c^a)
-    w9 <- expm1(.select(w1, 0, a * log1p(x * p)))
+    w4 <- NaN
+    if (!isTRUE(all(w1))) {
+      w4 <- a * w3
+    }
+    w5 <- abs(.select(w1, 0, w4)) < 1
+    w6 <- w2^a
+    w7 <- p - 1
+    if (any(w5, na.rm = TRUE) && !isTRUE(all(w1))) {
+      w8 <- x * w7 / w2
+      w9 <- abs(w8) < 0.5
+    }
+    w10 <- NaN
+    if (any(w5, na.rm = TRUE) && !isTRUE(all(w1)) && any(w9, na.rm = TRUE)) {
+      w10 <- log1p(w8)
+    }
+    w11 <- NaN
+    if (any(w5, na.rm = TRUE) && !isTRUE(all(w1))) {
+      w11 <- a * .select(w9, w10, w3)
+    }
+    w12 <- NaN
+    if (any(w5, na.rm = TRUE)) {
+      w12 <- -w6 * expm1(.select(w1, 0, w11))
+    }
+    w13 <- NaN
+    if (!isTRUE(all(w5))) {
+      w13 <- w6 - c^a
+    }
+    w14 <- .select(w5, w12, w13)
+    w15 <- NaN
+    if (!isTRUE(all(w1))) {
+      w15 <- a * log1p(x * p)
+    }
+    w16 <- expm1(.select(w1, 0, w15))
+    w17 <- w0 * (1 - s)
+    w18 <- w17 == 0
+    w19 <- NaN
+    if (!isTRUE(all(w18))) {
+      w19 <- w17 * (alpha * (-w16 + w14))
+    }
     .rates(
       .n,
       c(2),
-      ((1 + w0 * s) * p * w8 - (r * (s - 1) - s) * w5 * w9) / x,
-      w0 * alpha * s * (1 - s) * (-w9 + w8)
+      ((1 + w0) * p * w14 - (r * (s - 1) - s) * w7 * w16) / x,
+      .select(w18, 0, w19)
     )
   })
 }
@@ -321,8 +519,8 @@ environment(opportunistic_rhs) <- .derivata_cressman_garay2011
 #     < p; p < 1.
 # Verdict: no claim checks this formula.
 # Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
-#     expm1, log1p, grouping.
-# Operations: 77.
+#     expm1, log1p, power by logarithms, zero coefficient, grouping.
+# Operations: 80.
 opportunistic_jacobian <- function(t, state, parms, check = FALSE) {
   .state(state, "p", "s")
   .parameters(parms, "x", "alpha", "a", "r", "c")
@@ -343,33 +541,67 @@ opportunistic_jacobian <- function(t, state, parms, check = FALSE) {
   })
   suppressWarnings({
     w0 <- r - 1
-    w1 <- 1 + w0 * s
-    w2 <- a == 0
-    w3 <- c + x * (1 - p)
-    w4 <- log(c / w3)
-    w5 <- w3^a
-    w6 <- p - 1
-    w7 <- x * w6 / w3
-    w8 <- -w5 * expm1(.select(w2, 0, a * .select(abs(w7) < 0.5, log1p(w7), w4)))
-    w9 <- .select(abs(.select(w2, 0, a * w4)) < 1, w8, w5 - c^a)
-    w10 <- r * (s - 1) - s
-    w11 <- x * p
-    w12 <- expm1(.select(w2, 0, a * log1p(w11)))
-    w13 <- a * x
-    w14 <- 1 + w11
-    w15 <- w14^a
-    w16 <- w1 * w9 - w10 * w12 - w13 * w1 * p * w5 / w3 - w13 * w10 * w15 * w6 / w14
-    w17 <- w0 * alpha
-    w18 <- w17 * s
-    w19 <- 1 - s
-    w20 <- -w12 + w9
+    w1 <- w0 * s
+    w2 <- 1 + w1
+    w3 <- a == 0
+    w4 <- c + x * (1 - p)
+    w5 <- log(c / w4)
+    w6 <- NaN
+    if (!isTRUE(all(w3))) {
+      w6 <- a * w5
+    }
+    w7 <- abs(.select(w3, 0, w6)) < 1
+    w8 <- w4^a
+    w9 <- p - 1
+    if (any(w7, na.rm = TRUE) && !isTRUE(all(w3))) {
+      w10 <- x * w9 / w4
+      w11 <- abs(w10) < 0.5
+    }
+    w12 <- NaN
+    if (any(w7, na.rm = TRUE) && !isTRUE(all(w3)) && any(w11, na.rm = TRUE)) {
+      w12 <- log1p(w10)
+    }
+    w13 <- NaN
+    if (any(w7, na.rm = TRUE) && !isTRUE(all(w3))) {
+      w13 <- a * .select(w11, w12, w5)
+    }
+    w14 <- NaN
+    if (any(w7, na.rm = TRUE)) {
+      w14 <- -w8 * expm1(.select(w3, 0, w13))
+    }
+    w15 <- NaN
+    if (!isTRUE(all(w7))) {
+      w15 <- w8 - c^a
+    }
+    w16 <- .select(w7, w14, w15)
+    w17 <- r * (s - 1) - s
+    w18 <- x * p
+    w19 <- NaN
+    if (!isTRUE(all(w3))) {
+      w19 <- a * log1p(w18)
+    }
+    w20 <- .select(w3, 0, w19)
+    w21 <- expm1(w20)
+    w22 <- a * x
+    w23 <- exp(w20)
+    w24 <- 1 + w18
+    w25 <- w2 * w16 - w17 * w21 - w22 * w2 * p * w8 / w4 - w22 * w17 * w23 * w9 / w24
+    w26 <- 1 - s
+    w27 <- w1 * w26
+    w28 <- w27 == 0
+    w29 <- NaN
+    if (!isTRUE(all(w28))) {
+      w29 <- w27 * (alpha * -(w22 * w23 / w24 + w22 * w8 / w4))
+    }
+    w30 <- w0 * alpha
+    w31 <- -w21 + w16
     .entries(
       .n,
       c(2, 2),
-      w16 / x,
-      (w0 * p * w9 - w0 * w6 * w12) / x,
-      w18 * w19 * -(w13 * w15 / w14 + w13 * w5 / w3),
-      w17 * w19 * w20 - w18 * w20
+      w25 / x,
+      (w0 * p * w16 - w0 * w9 * w21) / x,
+      .select(w28, 0, w29),
+      w30 * w26 * w31 - w30 * s * w31
     )
   })
 }

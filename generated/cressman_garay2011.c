@@ -12,20 +12,40 @@ void cressman_garay2011_intentional_rhs(
     const double s = state[1];
     const int w0 = a == 0.0;
     const double w1 = x * (1.0 - p);
-    const double w2 = a * log1p(w1);
+    double w2 = 0;
+    if (!w0) {
+        w2 = a * log1p(w1);
+    }
     const double w3 = w0 ? 0.0 : w2;
     const double w4 = 2.0 * expm1(w3);
     const double w5 = x * p;
-    const double w6 = a * log1p(w5);
+    double w6 = 0;
+    if (!w0) {
+        w6 = a * log1p(w5);
+    }
     const double w7 = w0 ? 0.0 : w6;
     const int w8 = (1.0 + w7 > 0.0) & (1.0 + w3 > 0.0);
     const double w9 = expm1(w7);
-    const double w10 = w9 - w4;
-    const double w11 = pow(1.0 + w5, a);
-    const double w12 = 2.0 * pow(1.0 + w1, a);
-    const double w13 = 1.0 + w11 - w12;
-    const double w14 = C_S - C_H - w4 + w9;
-    const double w15 = 1.0 + C_S - C_H + w11 - w12;
+    double w10 = 0;
+    if (w8) {
+        w10 = w9 - w4;
+    }
+    double w11 = 0;
+    double w12 = 0;
+    double w13 = 0;
+    if (!w8) {
+        w11 = pow(1.0 + w5, a);
+        w12 = 2.0 * pow(1.0 + w1, a);
+        w13 = 1.0 + w11 - w12;
+    }
+    double w14 = 0;
+    if (w8) {
+        w14 = C_S - C_H - w4 + w9;
+    }
+    double w15 = 0;
+    if (!w8) {
+        w15 = 1.0 + C_S - C_H + w11 - w12;
+    }
     out[0] = (p * (w4 + s * (w8 ? w10 : w13)) - s * w9) / x;
     out[1] = alpha * s * (1.0 - s) * (w8 ? w14 : w15);
 }
@@ -79,34 +99,52 @@ void cressman_garay2011_intentional_jacobian(
     const double s = state[1];
     const int w0 = a == 0.0;
     const double w1 = x * (1.0 - p);
-    const double w2 = a * log1p(w1);
+    double w2 = 0;
+    if (!w0) {
+        w2 = a * log1p(w1);
+    }
     const double w3 = w0 ? 0.0 : w2;
     const double w4 = 2.0 * expm1(w3);
     const double w5 = a * x;
     const double w6 = x * p;
-    const double w7 = 1.0 + w6;
-    const double w8 = pow(w7, a);
-    const double w9 = 1.0 + w1;
-    const double w10 = pow(w9, a);
-    const double w11 = 2.0 * a * x * w10 / w9;
-    const double w12 = w5 * w8 / w7 + w11;
-    const double w13 = a * log1p(w6);
-    const double w14 = w0 ? 0.0 : w13;
-    const int w15 = (1.0 + w14 > 0.0) & (1.0 + w3 > 0.0);
-    const double w16 = expm1(w14);
-    const double w17 = w16 - w4;
-    const double w18 = 2.0 * w10;
-    const double w19 = 1.0 + w8 - w18;
-    const double w20 = w15 ? w17 : w19;
-    const double w21 = alpha * s;
-    const double w22 = 1.0 - s;
-    const double w23 = C_S - C_H - w4 + w16;
-    const double w24 = 1.0 + C_S - C_H + w8 - w18;
-    const double w25 = w15 ? w23 : w24;
-    out[0] = (w4 + (p * (s * w12 - w11) + s * w20 - w5 * s * w8 / w7)) / x;
-    out[1] = (-w16 + p * w20) / x;
-    out[2] = w21 * w22 * w12;
-    out[3] = alpha * w22 * w25 - w21 * w25;
+    double w7 = 0;
+    if (!w0) {
+        w7 = a * log1p(w6);
+    }
+    const double w8 = w0 ? 0.0 : w7;
+    const double w9 = exp(w8);
+    const double w10 = 1.0 + w6;
+    const double w11 = exp(w3);
+    const double w12 = 2.0 * a * x * w11 / (1.0 + w1);
+    const double w13 = w5 * w9 / w10 + w12;
+    const int w14 = (1.0 + w8 > 0.0) & (1.0 + w3 > 0.0);
+    const double w15 = expm1(w8);
+    double w16 = 0;
+    if (w14) {
+        w16 = w15 - w4;
+    }
+    double w17 = 0;
+    double w18 = 0;
+    if (!w14) {
+        w17 = 2.0 * w11;
+        w18 = 1.0 + w9 - w17;
+    }
+    const double w19 = w14 ? w16 : w18;
+    const double w20 = alpha * s;
+    const double w21 = 1.0 - s;
+    double w22 = 0;
+    if (w14) {
+        w22 = C_S - C_H - w4 + w15;
+    }
+    double w23 = 0;
+    if (!w14) {
+        w23 = 1.0 + C_S - C_H + w9 - w17;
+    }
+    const double w24 = w14 ? w22 : w23;
+    out[0] = (w4 + (p * (s * w13 - w12) + s * w19 - w5 * s * w9 / w10)) / x;
+    out[1] = (-w15 + p * w19) / x;
+    out[2] = w20 * w21 * w13;
+    out[3] = alpha * w21 * w24 - w20 * w24;
 }
 
 void cressman_garay2011_intentional_jacobian_array(
@@ -177,7 +215,7 @@ double cressman_garay2011_opportunism_threshold(double p_star)
     const double w0 = 1.0 - p_star;
     const double w1 = w0 / p_star;
     const double w2 = p_star / w0;
-    return (w1 < w2) | (w1 != w1) ? w1 : w2;
+    return w1 < w2 || isnan(w1) ? w1 : w2;
 }
 
 void cressman_garay2011_opportunism_threshold_array(
@@ -202,25 +240,53 @@ void cressman_garay2011_opportunistic_rhs(
     (void)t;
     const double p = state[0];
     const double s = state[1];
-    const double w0 = r - 1.0;
+    const double w0 = (r - 1.0) * s;
     const int w1 = a == 0.0;
     const double w2 = c + x * (1.0 - p);
     const double w3 = log(c / w2);
-    const double w4 = a * w3;
+    double w4 = 0;
+    if (!w1) {
+        w4 = a * w3;
+    }
     const int w5 = fabs(w1 ? 0.0 : w4) < 1.0;
     const double w6 = pow(w2, a);
     const double w7 = p - 1.0;
-    const double w8 = x * w7 / w2;
-    const int w9 = fabs(w8) < 0.5;
-    const double w10 = log1p(w8);
-    const double w11 = a * (w9 ? w10 : w3);
-    const double w12 = -w6 * expm1(w1 ? 0.0 : w11);
-    const double w13 = w6 - pow(c, a);
+    double w8 = 0;
+    int w9 = 0;
+    if (w5 && !w1) {
+        w8 = x * w7 / w2;
+        w9 = fabs(w8) < 0.5;
+    }
+    double w10 = 0;
+    if (w5 && !w1 && w9) {
+        w10 = log1p(w8);
+    }
+    double w11 = 0;
+    if (w5 && !w1) {
+        w11 = a * (w9 ? w10 : w3);
+    }
+    double w12 = 0;
+    if (w5) {
+        w12 = -w6 * expm1(w1 ? 0.0 : w11);
+    }
+    double w13 = 0;
+    if (!w5) {
+        w13 = w6 - pow(c, a);
+    }
     const double w14 = w5 ? w12 : w13;
-    const double w15 = a * log1p(x * p);
+    double w15 = 0;
+    if (!w1) {
+        w15 = a * log1p(x * p);
+    }
     const double w16 = expm1(w1 ? 0.0 : w15);
-    out[0] = ((1.0 + w0 * s) * p * w14 - (r * (s - 1.0) - s) * w7 * w16) / x;
-    out[1] = w0 * alpha * s * (1.0 - s) * (-w16 + w14);
+    const double w17 = w0 * (1.0 - s);
+    const int w18 = w17 == 0.0;
+    double w19 = 0;
+    if (!w18) {
+        w19 = w17 * (alpha * (-w16 + w14));
+    }
+    out[0] = ((1.0 + w0) * p * w14 - (r * (s - 1.0) - s) * w7 * w16) / x;
+    out[1] = w18 ? 0.0 : w19;
 }
 
 void cressman_garay2011_opportunistic_rhs_array(
@@ -270,37 +336,66 @@ void cressman_garay2011_opportunistic_jacobian(
     const double p = state[0];
     const double s = state[1];
     const double w0 = r - 1.0;
-    const double w1 = 1.0 + w0 * s;
-    const int w2 = a == 0.0;
-    const double w3 = c + x * (1.0 - p);
-    const double w4 = log(c / w3);
-    const double w5 = a * w4;
-    const int w6 = fabs(w2 ? 0.0 : w5) < 1.0;
-    const double w7 = pow(w3, a);
-    const double w8 = p - 1.0;
-    const double w9 = x * w8 / w3;
-    const int w10 = fabs(w9) < 0.5;
-    const double w11 = log1p(w9);
-    const double w12 = a * (w10 ? w11 : w4);
-    const double w13 = -w7 * expm1(w2 ? 0.0 : w12);
-    const double w14 = w7 - pow(c, a);
-    const double w15 = w6 ? w13 : w14;
-    const double w16 = r * (s - 1.0) - s;
-    const double w17 = x * p;
-    const double w18 = a * log1p(w17);
-    const double w19 = expm1(w2 ? 0.0 : w18);
-    const double w20 = a * x;
-    const double w21 = 1.0 + w17;
-    const double w22 = pow(w21, a);
-    const double w23 = w1 * w15 - w16 * w19 - w20 * w1 * p * w7 / w3 - w20 * w16 * w22 * w8 / w21;
-    const double w24 = w0 * alpha;
-    const double w25 = w24 * s;
+    const double w1 = w0 * s;
+    const double w2 = 1.0 + w1;
+    const int w3 = a == 0.0;
+    const double w4 = c + x * (1.0 - p);
+    const double w5 = log(c / w4);
+    double w6 = 0;
+    if (!w3) {
+        w6 = a * w5;
+    }
+    const int w7 = fabs(w3 ? 0.0 : w6) < 1.0;
+    const double w8 = pow(w4, a);
+    const double w9 = p - 1.0;
+    double w10 = 0;
+    int w11 = 0;
+    if (w7 && !w3) {
+        w10 = x * w9 / w4;
+        w11 = fabs(w10) < 0.5;
+    }
+    double w12 = 0;
+    if (w7 && !w3 && w11) {
+        w12 = log1p(w10);
+    }
+    double w13 = 0;
+    if (w7 && !w3) {
+        w13 = a * (w11 ? w12 : w5);
+    }
+    double w14 = 0;
+    if (w7) {
+        w14 = -w8 * expm1(w3 ? 0.0 : w13);
+    }
+    double w15 = 0;
+    if (!w7) {
+        w15 = w8 - pow(c, a);
+    }
+    const double w16 = w7 ? w14 : w15;
+    const double w17 = r * (s - 1.0) - s;
+    const double w18 = x * p;
+    double w19 = 0;
+    if (!w3) {
+        w19 = a * log1p(w18);
+    }
+    const double w20 = w3 ? 0.0 : w19;
+    const double w21 = expm1(w20);
+    const double w22 = a * x;
+    const double w23 = exp(w20);
+    const double w24 = 1.0 + w18;
+    const double w25 = w2 * w16 - w17 * w21 - w22 * w2 * p * w8 / w4 - w22 * w17 * w23 * w9 / w24;
     const double w26 = 1.0 - s;
-    const double w27 = -w19 + w15;
-    out[0] = w23 / x;
-    out[1] = (w0 * p * w15 - w0 * w8 * w19) / x;
-    out[2] = w25 * w26 * -(w20 * w22 / w21 + w20 * w7 / w3);
-    out[3] = w24 * w26 * w27 - w25 * w27;
+    const double w27 = w1 * w26;
+    const int w28 = w27 == 0.0;
+    double w29 = 0;
+    if (!w28) {
+        w29 = w27 * (alpha * -(w22 * w23 / w24 + w22 * w8 / w4));
+    }
+    const double w30 = w0 * alpha;
+    const double w31 = -w21 + w16;
+    out[0] = w25 / x;
+    out[1] = (w0 * p * w16 - w0 * w9 * w21) / x;
+    out[2] = w28 ? 0.0 : w29;
+    out[3] = w30 * w26 * w31 - w30 * s * w31;
 }
 
 void cressman_garay2011_opportunistic_jacobian_array(

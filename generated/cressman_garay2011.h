@@ -64,8 +64,8 @@ const char *cressman_garay2011_intentional_rhs_check(
  * Domain: p >= 0; p <= 1; s >= 0; s <= 1; x > 0; C_H >= 0; C_S >= 0; alpha > 0; a > 0; 0 <
  *     p; p < 1; 0 < s; s < 1.
  * Verdict: no claim checks this formula.
- * Accuracy: relative error within 1e-11 where sampled and well conditioned. Rewritten by:
- *     grouping, expm1, log1p.
+ * Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
+ *     grouping, expm1, log1p, power by logarithms.
  * Operations: 66.
  */
 void cressman_garay2011_intentional_jacobian(
@@ -124,8 +124,8 @@ const char *cressman_garay2011_opportunism_threshold_check(double p_star);
  *     < p; p < 1.
  * Verdict: no claim checks this formula.
  * Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
- *     expm1, log1p, grouping.
- * Operations: 50.
+ *     expm1, log1p, zero coefficient, grouping.
+ * Operations: 51.
  */
 void cressman_garay2011_opportunistic_rhs(
     double t, const double state[2], double x, double alpha, double a, double r,
@@ -151,8 +151,8 @@ const char *cressman_garay2011_opportunistic_rhs_check(
  *     < p; p < 1.
  * Verdict: no claim checks this formula.
  * Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
- *     expm1, log1p, grouping.
- * Operations: 77.
+ *     expm1, log1p, power by logarithms, zero coefficient, grouping.
+ * Operations: 80.
  */
 void cressman_garay2011_opportunistic_jacobian(
     double t, const double state[2], double x, double alpha, double a, double r,

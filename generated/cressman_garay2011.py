@@ -173,8 +173,8 @@ def intentional_jacobian(
     Domain: p >= 0; p <= 1; s >= 0; s <= 1; x > 0; C_H >= 0; C_S >= 0; alpha > 0; a > 0; 0 <
         p; p < 1; 0 < s; s < 1.
     Verdict: no claim checks this formula.
-    Accuracy: relative error within 1e-11 where sampled and well conditioned. Rewritten by:
-        grouping, expm1, log1p.
+    Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
+        grouping, expm1, log1p, power by logarithms.
     Operations: 66.
     """
     _inputs = (t, *_states(state, 2), x, C_H, C_S, alpha, a)
@@ -210,11 +210,11 @@ def _intentional_jacobian_kernel(
     a: Any,
 ) -> Any:
     w2: Any = _NAN
-    w13: Any = _NAN
-    w17: Any = _NAN
-    w19: Any = _NAN
+    w7: Any = _NAN
+    w16: Any = _NAN
+    w18: Any = _NAN
+    w22: Any = _NAN
     w23: Any = _NAN
-    w24: Any = _NAN
     w0 = a == 0.0
     w1 = x * (1.0 - p)
     if not xp.all(w0):
@@ -223,35 +223,34 @@ def _intentional_jacobian_kernel(
     w4 = 2.0 * xp.expm1(w3)
     w5 = a * x
     w6 = x * p
-    w7 = 1.0 + w6
-    w8 = xp.pow(w7, a)
-    w9 = 1.0 + w1
-    w10 = xp.pow(w9, a)
-    w11 = 2.0 * a * x * w10 / w9
-    w12 = w5 * w8 / w7 + w11
     if not xp.all(w0):
-        w13 = a * xp.log1p(w6)
-    w14 = xp.where(w0, 0.0, w13)
-    w15 = (1.0 + w14 > 0.0) & (1.0 + w3 > 0.0)
-    w16 = xp.expm1(w14)
-    if xp.any(w15):
-        w17 = w16 - w4
-    if not xp.all(w15):
-        w18 = 2.0 * w10
-        w19 = 1.0 + w8 - w18
-    w20 = xp.where(w15, w17, w19)
-    w21 = alpha * s
-    w22 = 1.0 - s
-    if xp.any(w15):
-        w23 = C_S - C_H - w4 + w16
-    if not xp.all(w15):
-        w24 = 1.0 + C_S - C_H + w8 - w18
-    w25 = xp.where(w15, w23, w24)
+        w7 = a * xp.log1p(w6)
+    w8 = xp.where(w0, 0.0, w7)
+    w9 = xp.exp(w8)
+    w10 = 1.0 + w6
+    w11 = xp.exp(w3)
+    w12 = 2.0 * a * x * w11 / (1.0 + w1)
+    w13 = w5 * w9 / w10 + w12
+    w14 = (1.0 + w8 > 0.0) & (1.0 + w3 > 0.0)
+    w15 = xp.expm1(w8)
+    if xp.any(w14):
+        w16 = w15 - w4
+    if not xp.all(w14):
+        w17 = 2.0 * w11
+        w18 = 1.0 + w9 - w17
+    w19 = xp.where(w14, w16, w18)
+    w20 = alpha * s
+    w21 = 1.0 - s
+    if xp.any(w14):
+        w22 = C_S - C_H - w4 + w15
+    if not xp.all(w14):
+        w23 = 1.0 + C_S - C_H + w9 - w17
+    w24 = xp.where(w14, w22, w23)
     return (
-        (w4 + (p * (s * w12 - w11) + s * w20 - w5 * s * w8 / w7)) / x,
-        (-w16 + p * w20) / x,
-        w21 * w22 * w12,
-        alpha * w22 * w25 - w21 * w25,
+        (w4 + (p * (s * w13 - w12) + s * w19 - w5 * s * w9 / w10)) / x,
+        (-w15 + p * w19) / x,
+        w20 * w21 * w13,
+        alpha * w21 * w24 - w20 * w24,
     )
 
 
@@ -364,8 +363,8 @@ def opportunistic_rhs(
         < p; p < 1.
     Verdict: no claim checks this formula.
     Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
-        expm1, log1p, grouping.
-    Operations: 50.
+        expm1, log1p, zero coefficient, grouping.
+    Operations: 51.
     """
     _inputs = (t, *_states(state, 2), x, alpha, a, r, c)
     if check:
@@ -404,7 +403,8 @@ def _opportunistic_rhs_kernel(
     w12: Any = _NAN
     w13: Any = _NAN
     w15: Any = _NAN
-    w0 = r - 1.0
+    w19: Any = _NAN
+    w0 = (r - 1.0) * s
     w1 = a == 0.0
     w2 = c + x * (1.0 - p)
     w3 = xp.log(c / w2)
@@ -428,10 +428,11 @@ def _opportunistic_rhs_kernel(
     if not xp.all(w1):
         w15 = a * xp.log1p(x * p)
     w16 = xp.expm1(xp.where(w1, 0.0, w15))
-    return (
-        ((1.0 + w0 * s) * p * w14 - (r * (s - 1.0) - s) * w7 * w16) / x,
-        w0 * alpha * s * (1.0 - s) * (-w16 + w14),
-    )
+    w17 = w0 * (1.0 - s)
+    w18 = w17 == 0.0
+    if not xp.all(w18):
+        w19 = w17 * (alpha * (-w16 + w14))
+    return (((1.0 + w0) * p * w14 - (r * (s - 1.0) - s) * w7 * w16) / x, xp.where(w18, 0.0, w19))
 
 
 def _opportunistic_rhs_domain(
@@ -484,8 +485,8 @@ def opportunistic_jacobian(
         < p; p < 1.
     Verdict: no claim checks this formula.
     Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
-        expm1, log1p, grouping.
-    Operations: 77.
+        expm1, log1p, power by logarithms, zero coefficient, grouping.
+    Operations: 80.
     """
     _inputs = (t, *_states(state, 2), x, alpha, a, r, c)
     if check:
@@ -518,52 +519,58 @@ def _opportunistic_jacobian_kernel(
     r: Any,
     c: Any,
 ) -> Any:
-    w5: Any = _NAN
-    w11: Any = _NAN
+    w6: Any = _NAN
     w12: Any = _NAN
     w13: Any = _NAN
     w14: Any = _NAN
-    w18: Any = _NAN
+    w15: Any = _NAN
+    w19: Any = _NAN
+    w29: Any = _NAN
     w0 = r - 1.0
-    w1 = 1.0 + w0 * s
-    w2 = a == 0.0
-    w3 = c + x * (1.0 - p)
-    w4 = xp.log(c / w3)
-    if not xp.all(w2):
-        w5 = a * w4
-    w6 = xp.abs(xp.where(w2, 0.0, w5)) < 1.0
-    w7 = xp.pow(w3, a)
-    w8 = p - 1.0
-    if xp.any(w6) and not xp.all(w2):
-        w9 = x * w8 / w3
-        w10 = xp.abs(w9) < 0.5
-    if xp.any(w6) and not xp.all(w2) and xp.any(w10):
-        w11 = xp.log1p(w9)
-    if xp.any(w6) and not xp.all(w2):
-        w12 = a * xp.where(w10, w11, w4)
-    if xp.any(w6):
-        w13 = -w7 * xp.expm1(xp.where(w2, 0.0, w12))
-    if not xp.all(w6):
-        w14 = w7 - xp.pow(c, a)
-    w15 = xp.where(w6, w13, w14)
-    w16 = r * (s - 1.0) - s
-    w17 = x * p
-    if not xp.all(w2):
-        w18 = a * xp.log1p(w17)
-    w19 = xp.expm1(xp.where(w2, 0.0, w18))
-    w20 = a * x
-    w21 = 1.0 + w17
-    w22 = xp.pow(w21, a)
-    w23 = w1 * w15 - w16 * w19 - w20 * w1 * p * w7 / w3 - w20 * w16 * w22 * w8 / w21
-    w24 = w0 * alpha
-    w25 = w24 * s
+    w1 = w0 * s
+    w2 = 1.0 + w1
+    w3 = a == 0.0
+    w4 = c + x * (1.0 - p)
+    w5 = xp.log(c / w4)
+    if not xp.all(w3):
+        w6 = a * w5
+    w7 = xp.abs(xp.where(w3, 0.0, w6)) < 1.0
+    w8 = xp.pow(w4, a)
+    w9 = p - 1.0
+    if xp.any(w7) and not xp.all(w3):
+        w10 = x * w9 / w4
+        w11 = xp.abs(w10) < 0.5
+    if xp.any(w7) and not xp.all(w3) and xp.any(w11):
+        w12 = xp.log1p(w10)
+    if xp.any(w7) and not xp.all(w3):
+        w13 = a * xp.where(w11, w12, w5)
+    if xp.any(w7):
+        w14 = -w8 * xp.expm1(xp.where(w3, 0.0, w13))
+    if not xp.all(w7):
+        w15 = w8 - xp.pow(c, a)
+    w16 = xp.where(w7, w14, w15)
+    w17 = r * (s - 1.0) - s
+    w18 = x * p
+    if not xp.all(w3):
+        w19 = a * xp.log1p(w18)
+    w20 = xp.where(w3, 0.0, w19)
+    w21 = xp.expm1(w20)
+    w22 = a * x
+    w23 = xp.exp(w20)
+    w24 = 1.0 + w18
+    w25 = w2 * w16 - w17 * w21 - w22 * w2 * p * w8 / w4 - w22 * w17 * w23 * w9 / w24
     w26 = 1.0 - s
-    w27 = -w19 + w15
+    w27 = w1 * w26
+    w28 = w27 == 0.0
+    if not xp.all(w28):
+        w29 = w27 * (alpha * -(w22 * w23 / w24 + w22 * w8 / w4))
+    w30 = w0 * alpha
+    w31 = -w21 + w16
     return (
-        w23 / x,
-        (w0 * p * w15 - w0 * w8 * w19) / x,
-        w25 * w26 * -(w20 * w22 / w21 + w20 * w7 / w3),
-        w24 * w26 * w27 - w25 * w27,
+        w25 / x,
+        (w0 * p * w16 - w0 * w9 * w21) / x,
+        xp.where(w28, 0.0, w29),
+        w30 * w26 * w31 - w30 * s * w31,
     )
 
 
@@ -603,6 +610,8 @@ _NAN, _INFINITY = math.nan, math.inf
 def _special(name: str) -> _Kernel:
     """A function that NumPy lacks: SciPy's if that is installed, or else the standard library's."""
 
+    has_scipy = importlib.util.find_spec("scipy") is not None
+
     def at(x: float) -> float:
         try:
             return float(getattr(math, name)(x))
@@ -611,7 +620,7 @@ def _special(name: str) -> _Kernel:
             return math.inf if too_large or name == "lgamma" else math.nan
 
     def each(x: Any) -> Any:
-        if np.size(x) > 1000 and importlib.util.find_spec("scipy"):
+        if has_scipy:
             special = importlib.import_module("scipy.special")
             return getattr(special, "gammaln" if name == "lgamma" else name)(x)
         return np.reshape([at(one) for one in np.ravel(x).tolist()], np.shape(x))

@@ -33,8 +33,9 @@
   # A vector or a matrix from its entries row by row. Several points add a last dimension.
   .entries <- function(n, shape, ...) {
     values <- if (n == 1) c(..., use.names = FALSE) else t(vapply(list(...), rep_len, double(n), n))
-    if (length(shape) == 2) values <- aperm(array(values, c(rev(shape), n)), c(2, 1, 3))
-    if (n != 1 || length(shape) == 2) dim(values) <- c(shape, if (n != 1) n)
+    axes <- length(shape)
+    if (axes > 1) values <- aperm(array(values, c(rev(shape), n)), c(axes:1, axes + 1))
+    if (n != 1 || axes > 1) dim(values) <- c(shape, if (n != 1) n)
     values
   }
 
@@ -64,6 +65,19 @@
     caller <- parent.frame()
     for (name in wanted) caller[[name]] <- parms[[name]]
   }
+
+  # The time, the state and the parameters in one vector, if they are plainly one point.
+  .point <- function(t, state, parms, states, parameters) {
+    if (!is.null(names(parms))) parms <- parms[parameters]
+    if (is.list(parms) && all(lengths(parms) == 1L)) parms <- unlist(parms, FALSE, FALSE)
+    given <- names(state)
+    values <- c(t, state, parms, use.names = FALSE)
+    fits <- is.double(values) && !anyNA(values) && length(t) == 1L &&
+      length(state) == length(states) && length(parms) == length(parameters)
+    if (fits && (all(given == states) || !any(match(given, states, 0L)))) values
+  }
+
+  .within <- function(x, low, high = Inf) if (any(x < low, x > high, na.rm = TRUE)) NaN else x
 
   .require <- function(holds, assumption) {
     broken <- which(is.na(holds) | !holds)
@@ -251,6 +265,54 @@ environment(holling_3_prey_payoffs) <- .derivata_garay2015
 # Accuracy: relative error within 1e-14 where sampled and well conditioned.
 # Operations: 86.
 holling_3_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("s", "tau_1", "tau_2"),
+    c("x", "a_1", "a_2", "alpha", "tau_0", "c", "y_1", "y_2")
+  )
+  if (!check && !is.null(.p)) {
+    s <- .p[[2L]]
+    tau_1 <- .p[[3L]]
+    tau_2 <- .p[[4L]]
+    x <- .p[[5L]]
+    a_1 <- .p[[6L]]
+    a_2 <- .p[[7L]]
+    alpha <- .p[[8L]]
+    tau_0 <- .p[[9L]]
+    c <- .p[[10L]]
+    y_1 <- .p[[11L]]
+    y_2 <- .p[[12L]]
+    w0 <- 1 - s
+    w1 <- a_2 * x * tau_2 * w0
+    w2 <- y_2 + y_1
+    w3 <- tau_0 + y_2 * tau_2 / w2 + y_1 * tau_1 / w2
+    w4 <- w2 * alpha * w3
+    w5 <- x * x
+    w6 <- w0 * w0
+    w7 <- w5 * w6 / (y_2 * y_2)
+    w8 <- a_2 + w7
+    w9 <- w8 + w1 / y_2
+    w10 <- a_1 * x * tau_1 * s
+    w11 <- s * s
+    w12 <- w5 * w11 / (y_1 * y_1)
+    w13 <- a_1 + w12
+    w14 <- w13 + w10 / y_1
+    w15 <- a_1 * w5
+    w16 <- y_1 * w2
+    w17 <- a_1 * (1 + x * tau_1 * s / y_1) + w12
+    w18 <- a_2 * w5
+    w19 <- y_2 * w2
+    w20 <- w15 * tau_1 * w11 / (w16 * w14) - c + w18 * tau_2 * w6 / (w19 * w9)
+    w21 <- w2 * (w3 * w3)
+    w22 <- a_2 * (1 + x * tau_2 * w0 / y_2) + w7
+    return(list(c(
+      s * w0 * (w1 / (w4 * w9) - w10 / (w4 * w14)),
+      tau_1 * (w15 * w11 * w13 / (w16 * w3 * (w17 * w17)) - y_1 * w20 / w21),
+      tau_2 * (w18 * w6 * w8 / (w19 * w3 * (w22 * w22)) - y_2 * w20 / w21)
+    )))
+  }
   .state(state, "s", "tau_1", "tau_2")
   .parameters(parms, "x", "a_1", "a_2", "alpha", "tau_0", "c", "y_1", "y_2")
   .n <- .points(t, s, tau_1, tau_2, x, a_1, a_2, alpha, tau_0, c, y_1, y_2)
@@ -324,9 +386,9 @@ environment(holling_3_rhs) <- .derivata_garay2015
 # Domain: s > 0; s < 1; tau_1 > 0; tau_2 > 0; x > 0; a_1 > 0; a_2 > 0; alpha > 0; tau_0 >
 #     0; c >= 0; y_1 > 0; y_2 > 0.
 # Verdict: no claim checks this formula.
-# Accuracy: relative error within 1e-4 where sampled and well conditioned. Rewritten by:
+# Accuracy: relative error within 1e-12 where sampled and well conditioned. Rewritten by:
 #     common denominator.
-# Operations: 488.
+# Operations: 773.
 holling_3_jacobian <- function(t, state, parms, check = FALSE) {
   .state(state, "s", "tau_1", "tau_2")
   .parameters(parms, "x", "a_1", "a_2", "alpha", "tau_0", "c", "y_1", "y_2")
@@ -345,150 +407,215 @@ holling_3_jacobian <- function(t, state, parms, check = FALSE) {
     .require(y_1 > 0, "y_1 > 0")
     .require(y_2 > 0, "y_2 > 0")
   })
-  w0 <- 1 - s
-  w1 <- a_2 * x * tau_2
-  w2 <- w1 * w0
-  w3 <- y_2 + y_1
-  w4 <- tau_0 + y_2 * tau_2 / w3 + y_1 * tau_1 / w3
-  w5 <- w3 * alpha * w4
-  w6 <- x * x
-  w7 <- w0 * w0
-  w8 <- w6 * w7
-  w9 <- y_2 * y_2
-  w10 <- 1 / w9
-  w11 <- w8 * w10
-  w12 <- a_2 + w11
-  w13 <- w12 + w2 / y_2
-  w14 <- w5 * w13
-  w15 <- a_1 * x
-  w16 <- w15 * tau_1
-  w17 <- w16 * s
-  w18 <- s * s
-  w19 <- w6 * w18
-  w20 <- y_1 * y_1
-  w21 <- 1 / w20
-  w22 <- w19 * w21
-  w23 <- a_1 + w22
-  w24 <- w23 + w17 / y_1
-  w25 <- 1 / (w5 * w24)
-  w26 <- w2 / w14 - w17 * w25
-  w27 <- s * w0
-  w28 <- 2 * s - 2
-  w29 <- w13 * w13
-  w30 <- 2 * w6
-  w31 <- w24 * w24
-  w32 <- w2 * (w1 / y_2 - w6 * w28 * w10) / (w5 * w29) - w16 * w25 - w1 / w14
-  w33 <- w27 * (w32 - w17 * -(w16 / y_1 + w30 * s * w21) / (w5 * w31))
-  w34 <- y_1 * a_1
-  w35 <- w3 * w3
-  w36 <- w4 * w4
-  w37 <- w35 * alpha * w36
-  w38 <- a_1 * a_1
-  w39 <- y_1 * w3
-  w40 <- w34 * x * tau_1 * s / (w37 * w24) - w15 * s * w25
-  w41 <- y_1 * a_2
-  w42 <- w40 + w38 * w6 * tau_1 * w18 / (w39 * alpha * w4 * w31)
-  w43 <- y_2 * a_2
-  w44 <- w9 * a_2
-  w45 <- tau_0 + 2 * tau_2 + tau_1
-  w46 <- tau_2 * tau_2
-  w47 <- s * (w44 * w45 + x * w0 * (y_2 * (2 + a_2 * w46) + x * w45 * w0))
-  w48 <- tau_1 * (w47 + y_1 * x * w7) - w0 * (w44 * w46 - w3 * tau_0 * x * w0)
-  w49 <- y_2 * tau_0
-  w50 <- w43 * (x * w46 * w0 - w49) - tau_0 * w6 * w7
-  w51 <- tau_0 + tau_1
-  w52 <- w44 + w8
-  w53 <- y_1 * -(a_1 * (y_1 * w48 - y_2 * tau_1 * s * w50) + x * w51 * w18 * w52)
-  w54 <- w9 * w20
-  w55 <- y_1 * w51
-  w56 <- y_2 * w9
-  w57 <- w0 * (x * (w53 + y_2 * x * w18 * w50) - w54 * a_2 * a_1 * (w49 + w55))
-  w58 <- w20 * a_1
-  w59 <- w6 * w6
-  w60 <- w7 * w7
-  w61 <- w43 * (w57 - w56 * w20 * a_2 * a_1 * tau_1 * s)
-  w62 <- y_2 * (tau_0 + tau_2) + w55
-  w63 <- x * s
-  w64 <- w58 + w63 * (w34 * tau_1 + w63)
-  w65 <- x * tau_2 * w0
-  w66 <- w8 + w43 * (y_2 + w65)
-  w67 <- w66 * w66
-  w68 <- -y_2 * x * (w61 - w58 * w59 * tau_1 * s * w60)
-  w69 <- 2 * a_1
-  w70 <- s * w18
-  w71 <- y_1 * w20
-  w72 <- x * tau_1 * s
-  w73 <- a_1 * (1 + w72 / y_1) + w22
-  w74 <- w73 * w73
-  w75 <- tau_1 * tau_1
-  w76 <- w69 * w75
-  w77 <- (2 + a_1 * w75) * w28
-  w78 <- s - 1
-  w79 <- w34 * (y_1 * ((2 + w76) * w0 + w77) + 2 * x * tau_1 * s * w78) + w19 * w78
-  w80 <- 2 * y_1
-  w81 <- x * (tau_2 * w0 * w79 + y_2 * s * w28 * (w80 * a_1 * tau_1 + w63))
-  w82 <- x * w18 * (w81 + y_2 * w20 * a_1 * (w77 + w76 * w0))
-  w83 <- tau_2 * (w82 + w20 * w20 * w38 * tau_2 * w0 * w78) + w54 * w38 * w75 * w18
-  w84 <- 2 * w20
-  w85 <- w84 * w38
-  w86 <- w80 + w72
-  w87 <- w0 * w7
-  w88 <- y_2 * (a_2 * w83 + w85 * x * tau_1 * s * w7 * w86)
-  w89 <- 2 * y_2
-  w90 <- w9 * w71 * a_2 * w38 * (y_1 * tau_2 * w28 + w89 * tau_1 * s)
-  w91 <- w43 * (x * (w88 + w85 * w6 * tau_2 * tau_1 * s * w87 * w86) + w90)
-  w92 <- w6 * (w91 + w20 * w38 * w59 * tau_1 * s * w60 * w86)
-  w93 <- w92 / (w3 * (w64 * w64) * w67)
-  w94 <- 1 / (w3 * w36)
-  w95 <- w39 * w4
-  w96 <- w95 * w74
-  w97 <- w69 * w59 * w70 / (w71 * w3 * w4 * w74) - y_1 * w93 * w94
-  w98 <- a_1 * w6
-  w99 <- w98 * w18
-  w100 <- w99 * w23
-  w101 <- w73 * w74
-  w102 <- w100 * -(w69 * x * tau_1 / y_1 + 4 * w6 * s * w21) / (w95 * w101)
-  w103 <- w39 * w24
-  w104 <- a_2 * w6
-  w105 <- y_2 * w3
-  w106 <- w105 * w13
-  w107 <- w98 * tau_1 * w18 / w103 - c + w104 * tau_2 * w7 / w106
-  w108 <- 1 / (w35 * (w4 * w36))
-  w109 <- x * w6
-  w110 <- w20 * w3
-  w111 <- w99 / w103 - w38 * w109 * tau_1 * w70 / (w110 * w31)
-  w112 <- w35 * w36
-  w113 <- w84 * w107 * w108 - y_1 * w111 * w94 - w100 / (w112 * w74)
-  w114 <- tau_1 * (w113 - 2 * w38 * w109 * w70 * w23 / (w110 * w4 * w101))
-  w115 <- w89 * y_1 * w107 * w108
-  w116 <- w115 - y_1 * (w43 * w6 * w7 * w52 / (w3 * w67)) * w94
-  w117 <- w105 * w4
-  w118 <- a_2 * (1 + w65 / y_2) + w11
-  w119 <- w118 * w118
-  w120 <- w117 * w119
-  w121 <- a_2 * w59 * w7 * w28 / (w56 * w3 * w4 * w119)
-  w122 <- w104 * w7
-  w123 <- w122 * w12
-  w124 <- w118 * w119
-  w125 <- w123 * (2 * a_2 * x * tau_2 / y_2 - w30 * w28 * w10) / (w117 * w124)
-  w126 <- w115 - y_2 * w111 * w94 - w41 * w6 * w7 * w12 / (y_2 * w35 * w36 * w119)
-  w127 <- a_2 * a_2
-  w128 <- w9 * w3
-  w129 <- y_2 * (w122 / w106 - w127 * w109 * tau_2 * w87 / (w128 * w29)) * w94
-  w130 <- 2 * w9 * w107 * w108 - w129 - w123 / (w112 * w119)
-  w131 <- tau_2 * (w130 - 2 * w127 * w109 * w87 * w12 / (w128 * w4 * w124))
+  w0 <- y_1 * y_1
+  w1 <- w0 * a_1
+  w2 <- x * x
+  w3 <- s * s
+  w4 <- s * w3
+  w5 <- y_1 * a_1
+  w6 <- x * tau_1
+  w7 <- 2 * s
+  w8 <- 2 * y_1
+  w9 <- 1 - s
+  w10 <- tau_0 + tau_2
+  w11 <- y_2 * w10
+  w12 <- tau_0 + tau_1
+  w13 <- y_1 * w12
+  w14 <- w11 + w13
+  w15 <- alpha * w14
+  w16 <- w2 * w3
+  w17 <- w6 * s
+  w18 <- y_1 + w17
+  w19 <- w16 + w5 * w18
+  w20 <- w19 * w19
+  w21 <- w1 * x * tau_1 * s * (w2 * w4 + w5 * (s * (y_1 + w6 * (w7 - 1)) - w8 * w9))
+  w22 <- y_2 * y_2
+  w23 <- w22 * a_2
+  w24 <- w9 * w9
+  w25 <- w9 * w24
+  w26 <- y_2 * a_2
+  w27 <- x * tau_2
+  w28 <- 2 * y_2
+  w29 <- w2 * w25 + w26 * (w9 * (y_2 + w27 * (1 - w7)) - w28 * s)
+  w30 <- w2 * w24
+  w31 <- w27 * w9
+  w32 <- y_2 + w31
+  w33 <- w30 + w26 * w32
+  w34 <- w33 * w33
+  w35 <- s * w9
+  w36 <- y_1 * x
+  w37 <- y_2 + y_1
+  w38 <- w37 * tau_0
+  w39 <- 2 * tau_1
+  w40 <- w10 + w39
+  w41 <- y_1 * tau_2
+  w42 <- tau_1 * tau_1
+  w43 <- a_1 * w42
+  w44 <- 2 + w43
+  w45 <- x * (s * (w38 + tau_2 * (y_2 + x * w40 * w9)) + w41 * w44 * w9) - w1 * w42
+  w46 <- y_1 * tau_0
+  w47 <- tau_0 * w2
+  w48 <- w5 * (x * w42 * s - w46) - w47 * w3
+  w49 <- x * w10
+  w50 <- a_2 * (y_2 * -(s * w45 + w1 * tau_2 * w40 * w9) + w41 * w9 * w48)
+  w51 <- w36 * w24
+  w52 <- w22 * w0 * a_2 * a_1
+  w53 <- x * (y_2 * (w50 - w49 * w24 * (w1 + w16)) + w51 * w48) - w52 * (w46 + w11)
+  w54 <- y_1 * w0
+  w55 <- w2 * w2
+  w56 <- w3 * w3
+  w57 <- w5 * (s * w53 - w22 * w54 * a_2 * a_1 * tau_2 * w9)
+  w58 <- w14 * w14
+  w59 <- alpha * w58
+  w60 <- x * w9
+  w61 <- w26 * tau_2
+  w62 <- w23 + w60 * (w61 + w60)
+  w63 <- 2 * tau_2
+  w64 <- tau_0 + w63
+  w65 <- w64 + tau_1
+  w66 <- tau_2 * tau_2
+  w67 <- a_2 * w66
+  w68 <- y_2 * (2 + w67)
+  w69 <- tau_1 * (s * (w23 * w65 + w60 * (w68 + x * w65 * w9)) + w51)
+  w70 <- y_2 * tau_0
+  w71 <- w26 * (x * w66 * w9 - w70) - w47 * w24
+  w72 <- y_1 * (w69 - w9 * (w23 * w66 - w38 * x * w9)) - y_2 * tau_1 * s * w71
+  w73 <- w23 + w30
+  w74 <- w70 + w13
+  w75 <- x * (y_1 * -(a_1 * w72 + x * w12 * w3 * w73) + y_2 * x * w3 * w71)
+  w76 <- y_2 * w22
+  w77 <- w24 * w24
+  w78 <- w26 * (w9 * (w75 - w52 * w74) - w76 * w0 * a_2 * a_1 * tau_1 * s)
+  w79 <- x * s
+  w80 <- w5 * tau_1
+  w81 <- w1 + w79 * (w80 + w79)
+  w82 <- y_1 * w2
+  w83 <- w22 * w22
+  w84 <- a_2 * a_2
+  w85 <- a_1 * a_1
+  w86 <- y_2 * tau_2
+  w87 <- 4 * y_2
+  w88 <- w87 * y_1
+  w89 <- 3 * tau_1
+  w90 <- 2 * x
+  w91 <- w28 + w8
+  w92 <- w90 * tau_1 * s
+  w93 <- tau_0 * (w91 + w92)
+  w94 <- 3 * y_1
+  w95 <- tau_2 * (a_2 * (w86 + tau_0 * (w37 + w17) + tau_1 * (w94 + w92)) + w90 * w9)
+  w96 <- 2 * tau_0
+  w97 <- w96 * x
+  w98 <- w42 * (w79 - w80)
+  w99 <- w90 * tau_2 * w9
+  w100 <- y_1 * (w93 + tau_2 * (w28 + w95 + w97 * w9) + w98)
+  w101 <- w28 * a_2 * tau_2 * tau_1 * (w11 + y_1 * (tau_0 + w39)) * s
+  w102 <- w90 * (w9 * (w100 + w49 * tau_1 * s * (w68 + w99)) + w101)
+  w103 <- s * (w88 * a_2 * tau_2 * (w11 + y_1 * (tau_0 + w89)) + w102)
+  w104 <- s * (w103 - 3 * w54 * (2 * a_1 * w42 - w67) * w9)
+  w105 <- 4 * w37 * tau_0
+  w106 <- w28 * w10 + y_1 * (w96 + w89)
+  w107 <- a_1 * (w105 + tau_2 * (w87 + a_2 * tau_2 * w106)) * w9
+  w108 <- x * (w104 + 4 * w54 * a_1 * tau_2 * w10 * w24)
+  w109 <- w28 * x
+  w110 <- w23 * w3 * (y_1 * (w28 * tau_2 + w93 + w98) + w109 * w10 * tau_1 * s)
+  w111 <- w8 * x * tau_2
+  w112 <- 3 * w0
+  w113 <- w79 * (w8 * tau_0 + tau_1 * (x * (w96 + tau_1) * s - w5 * w42))
+  w114 <- 2 * w54 * tau_0 * a_1 + w79 * (w113 - w112 * a_1 * w42)
+  w115 <- y_2 * (w9 * (w108 + w54 * (w107 + 6 * y_2 * a_2 * tau_2 * s)) + w110)
+  w116 <- 2 * w2
+  w117 <- w116 * w10 * w77 * (w54 * a_1 + w16 * w18)
+  w118 <- w76 * w54
+  w119 <- 3 * y_2
+  w120 <- x * (y_2 * (a_2 * (w115 + w111 * w25 * w114) + w117) + w82 * w77 * w114)
+  w121 <- 3 * w22
+  w122 <- x * w2
+  w123 <- w28 + w31
+  w124 <- a_1 * (w120 - w118 * w84 * a_1 * (w119 * w42 * s - w63 * w106 * w9))
+  w125 <- x * (w124 + w121 * w84 * w122 * tau_2 * w4 * w9 * w18 * w123)
+  w126 <- w2 * w55
+  w127 <- w5 * (2 * w83 * w54 * w84 * w85 * (w38 + w86) + w125)
+  w128 <- w0 * w0
+  w129 <- s * (w127 + w22 * w84 * w126 * tau_2 * (s * w56) * w9 * w123)
+  w130 <- w81 * w81
+  w131 <- w82 * (w129 + w22 * (w0 * w128) * w84 * (a_1 * w85) * tau_2 * w9 * w123)
+  w132 <- a_1 * w2
+  w133 <- y_1 * w37
+  w134 <- w16 / w0
+  w135 <- a_1 + w134
+  w136 <- w135 + a_1 * x * tau_1 * s / y_1
+  w137 <- w133 * w136
+  w138 <- a_2 * w2
+  w139 <- y_2 * w37
+  w140 <- w30 / w22
+  w141 <- a_2 + w140
+  w142 <- w141 + a_2 * x * tau_2 * w9 / y_2
+  w143 <- w139 * w142
+  w144 <- w132 * tau_1 * w3 / w137 - c + w138 * tau_2 * w24 / w143
+  w145 <- w37 * w37
+  w146 <- y_1 * tau_1
+  w147 <- tau_0 + w86 / w37 + w146 / w37
+  w148 <- w147 * w147
+  w149 <- 1 / (w145 * (w147 * w148))
+  w150 <- w132 * w3
+  w151 <- w0 * w37
+  w152 <- w150 / w137 - w85 * w122 * tau_1 * w4 / (w151 * (w136 * w136))
+  w153 <- 1 / (w37 * w148)
+  w154 <- w150 * w135
+  w155 <- w145 * w148
+  w156 <- a_1 * (1 + w17 / y_1) + w134
+  w157 <- w156 * w156
+  w158 <- 2 * w0 * w144 * w149 - y_1 * w152 * w153 - w154 / (w155 * w157)
+  w159 <- tau_1 * (w158 - 2 * w85 * w122 * w4 * w135 / (w151 * w147 * (w156 * w157)))
+  w160 <- w28 * y_1 * w144 * w149
+  w161 <- w160 - y_1 * (w26 * w2 * w24 * w73 / (w37 * w34)) * w153
+  w162 <- y_2 * w2
+  w163 <- tau_0 * -(w91 + w99)
+  w164 <- a_1 * (w146 + tau_0 * (w37 + w31) + tau_2 * (w119 + w99)) + w90 * s
+  w165 <- w66 * (w61 - w60)
+  w166 <- y_2 * (w163 + tau_1 * -(w8 + tau_1 * w164 + w97 * s) + w165)
+  w167 <- w8 * a_1 * tau_2 * tau_1 * (y_2 * w64 + w13) * w9
+  w168 <- 3 * tau_2
+  w169 <- w90 * (s * (w166 - w27 * w12 * w9 * (y_1 * w44 + w92)) - w167)
+  w170 <- w9 * (w169 - w88 * a_1 * tau_1 * (y_2 * (tau_0 + w168) + w13))
+  w171 <- w9 * (w170 + 3 * w76 * (2 * a_2 * w66 - w43) * s)
+  w172 <- y_2 * (w96 + w168) + w8 * w12
+  w173 <- a_2 * (w105 + tau_1 * (4 * y_1 + a_1 * tau_1 * w172)) * s
+  w174 <- x * (w171 - 4 * w76 * a_2 * tau_1 * w12 * w3)
+  w175 <- w1 * w24 * (y_2 * (w163 - w8 * tau_1 + w165) - w111 * w12 * w9)
+  w176 <- w60 * (tau_2 * (w26 * w66 - x * (w96 + tau_2) * w9) - w28 * tau_0)
+  w177 <- 2 * w76
+  w178 <- w60 * (w121 * a_2 * w66 + w176) - w177 * tau_0 * a_2
+  w179 <- y_1 * (s * (w174 - w76 * (w173 + 6 * y_1 * a_1 * tau_1 * w9)) + w175)
+  w180 <- w116 * w12 * w56 * (w76 * a_2 + w30 * w32)
+  w181 <- y_1 * (a_1 * (w179 + w109 * tau_1 * w4 * w178) - w180) + w162 * w56 * w178
+  w182 <- w8 + w17
+  w183 <- a_2 * (x * w181 - w118 * a_2 * w85 * (w39 * w172 * s - w94 * w66 * w9))
+  w184 <- x * (w183 - w112 * w85 * w122 * tau_1 * s * w25 * w32 * w182)
+  w185 <- y_2 * w83 * w0 * w84 * w85 * tau_1 * s * w182
+  w186 <- w26 * (w9 * (w184 - w177 * w128 * w84 * w85 * w74) - w185)
+  w187 <- w162 * (w186 - w0 * w85 * w126 * tau_1 * s * (w24 * w77) * w182)
+  w188 <- a_2 * (1 + w31 / y_2) + w140
+  w189 <- w188 * w188
+  w190 <- y_1 * a_2 * w2 * w24 * w141 / (y_2 * w145 * w148 * w189)
+  w191 <- w138 * w24
+  w192 <- w22 * w37
+  w193 <- y_2 * (w191 / w143 - w84 * w122 * tau_2 * w25 / (w192 * (w142 * w142)))
+  w194 <- w191 * w141
+  w195 <- 2 * w84 * w122 * w25 * w141 / (w192 * w147 * (w188 * w189))
+  w196 <- tau_2 * (2 * w22 * w144 * w149 - w193 * w153 - w194 / (w155 * w189) - w195)
   .entries(
     .n,
     c(3, 3),
-    w0 * w26 - s * w26 + w33,
-    w27 * (w42 - w41 * x * tau_2 * w0 / (w37 * w13)),
-    w27 * (w68 / (alpha * (w62 * w62) * w64 * w67)),
-    tau_1 * (w97 + w69 * w6 * s * w23 / w96 + w102),
-    w114 - y_1 * w107 * w94 + w100 / w96,
-    tau_1 * (w116 - y_2 * a_1 * w6 * w18 * w23 / (y_1 * w35 * w36 * w74)),
-    tau_2 * (w104 * w28 * w12 / w120 - y_2 * w93 * w94 + w121 + w125),
-    tau_2 * w126,
-    w131 - y_2 * w107 * w94 + w123 / w120
+    w21 / (w15 * w20) + w23 * x * tau_2 * w9 * w29 / (w15 * w34),
+    w35 * (w36 * (w57 - w23 * w55 * tau_2 * w56 * w9) / (w59 * w62 * w20)),
+    w35 * (-y_2 * x * (w78 - w1 * w55 * tau_1 * s * w77) / (w59 * w81 * w34)),
+    tau_1 * (w131 / (w58 * (w81 * w130) * (w62 * w62))),
+    w159 - y_1 * w144 * w153 + w154 / (w133 * w147 * w157),
+    tau_1 * (w161 - y_2 * a_1 * w2 * w3 * w135 / (y_1 * w145 * w148 * w157)),
+    tau_2 * (w187 / (w58 * w130 * (w33 * w34))),
+    tau_2 * (w160 - y_2 * w152 * w153 - w190),
+    w196 - y_2 * w144 * w153 + w194 / (w139 * w147 * w189)
   )
 }
 environment(holling_3_jacobian) <- .derivata_garay2015
@@ -635,6 +762,44 @@ environment(holling_2_prey_payoffs) <- .derivata_garay2015
 # Accuracy: relative error within 1e-13 where sampled and well conditioned.
 # Operations: 66.
 holling_2_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("s", "tau_1", "tau_2"),
+    c("x", "a_1", "a_2", "alpha", "tau_0", "c", "y_1", "y_2")
+  )
+  if (!check && !is.null(.p)) {
+    s <- .p[[2L]]
+    tau_1 <- .p[[3L]]
+    tau_2 <- .p[[4L]]
+    x <- .p[[5L]]
+    a_1 <- .p[[6L]]
+    a_2 <- .p[[7L]]
+    alpha <- .p[[8L]]
+    tau_0 <- .p[[9L]]
+    c <- .p[[10L]]
+    y_1 <- .p[[11L]]
+    y_2 <- .p[[12L]]
+    w0 <- 1 - s
+    w1 <- y_2 + y_1
+    w2 <- tau_0 + y_2 * tau_2 / w1 + y_1 * tau_1 / w1
+    w3 <- w1 * alpha * w2
+    w4 <- x * w0 / y_2
+    w5 <- 1 + a_2 * tau_2 + w4
+    w6 <- x * s / y_1
+    w7 <- 1 + a_1 * tau_1 + w6
+    w8 <- a_1 * x
+    w9 <- w1 * w2
+    w10 <- a_2 * x
+    w11 <- w8 * tau_1 * s / (w1 * w7) - c + w10 * tau_2 * w0 / (w1 * w5)
+    w12 <- w1 * (w2 * w2)
+    return(list(c(
+      s * w0 * (y_2 * a_2 * tau_2 / (w3 * w5) - y_1 * a_1 * tau_1 / (w3 * w7)),
+      tau_1 * (w8 * s * (1 + w6) / (w9 * (w7 * w7)) - y_1 * w11 / w12),
+      tau_2 * (w10 * w0 * (1 + w4) / (w9 * (w5 * w5)) - y_2 * w11 / w12)
+    )))
+  }
   .state(state, "s", "tau_1", "tau_2")
   .parameters(parms, "x", "a_1", "a_2", "alpha", "tau_0", "c", "y_1", "y_2")
   .n <- .points(t, s, tau_1, tau_2, x, a_1, a_2, alpha, tau_0, c, y_1, y_2)
@@ -696,9 +861,9 @@ environment(holling_2_rhs) <- .derivata_garay2015
 # Domain: s > 0; s < 1; tau_1 > 0; tau_2 > 0; x > 0; a_1 > 0; a_2 > 0; alpha > 0; tau_0 >
 #     0; c >= 0; y_1 > 0; y_2 > 0.
 # Verdict: no claim checks this formula.
-# Accuracy: relative error within 1e-8 where sampled and well conditioned. Rewritten by:
+# Accuracy: relative error within 1e-12 where sampled and well conditioned. Rewritten by:
 #     common denominator.
-# Operations: 329.
+# Operations: 553.
 holling_2_jacobian <- function(t, state, parms, check = FALSE) {
   .state(state, "s", "tau_1", "tau_2")
   .parameters(parms, "x", "a_1", "a_2", "alpha", "tau_0", "c", "y_1", "y_2")
@@ -717,105 +882,156 @@ holling_2_jacobian <- function(t, state, parms, check = FALSE) {
     .require(y_1 > 0, "y_1 > 0")
     .require(y_2 > 0, "y_2 > 0")
   })
-  w0 <- 1 - s
-  w1 <- y_2 * a_2
-  w2 <- w1 * tau_2
-  w3 <- y_2 + y_1
-  w4 <- tau_0 + y_2 * tau_2 / w3 + y_1 * tau_1 / w3
-  w5 <- w3 * alpha * w4
-  w6 <- a_2 * tau_2
-  w7 <- 1 + w6
-  w8 <- x * w0
-  w9 <- w8 / y_2
-  w10 <- w7 + w9
-  w11 <- y_1 * a_1
-  w12 <- a_1 * tau_1
-  w13 <- 1 + w12
-  w14 <- x * s
-  w15 <- w14 / y_1
-  w16 <- w13 + w15
-  w17 <- w5 * w16
-  w18 <- w2 / (w5 * w10) - w11 * tau_1 / w17
-  w19 <- s * w0
-  w20 <- a_1 * x
-  w21 <- w20 * tau_1
-  w22 <- w16 * w16
-  w23 <- w5 * w22
-  w24 <- a_2 * x
-  w25 <- w24 * tau_2
-  w26 <- w10 * w10
-  w27 <- y_1 * y_1
-  w28 <- w27 * a_1
-  w29 <- w28 * tau_1
-  w30 <- w3 * w3
-  w31 <- w4 * w4
-  w32 <- w30 * alpha * w31
-  w33 <- a_1 * a_1
-  w34 <- w29 / (w32 * w16) - w11 / w17 + y_1 * w33 * tau_1 / w23
-  w35 <- tau_2 * tau_2
-  w36 <- y_2 * (a_2 * w35 - tau_0)
-  w37 <- tau_0 * x * w0
-  w38 <- a_1 * (w36 + y_1 * -(tau_0 + tau_2 * (2 + w6) + tau_1) - w37) - y_1 - w14
-  w39 <- tau_0 + tau_1
-  w40 <- y_1 * (tau_0 + tau_1 * (1 + a_1 * (tau_0 + 2 * tau_2 + tau_1)))
-  w41 <- y_2 * (tau_0 * -(w3 + x) + w1 * w35 + tau_1 * w38)
-  w42 <- y_2 + 2 * x * w0
-  w43 <- a_2 * (y_1 * (w41 - w8 * (w40 + x * w39 * s)) + y_2 * x * s * (w36 - w37))
-  w44 <- x * x
-  w45 <- w0 * w0
-  w46 <- y_2 * (tau_0 + tau_2) + y_1 * w39
-  w47 <- y_1 * w13
-  w48 <- w47 + w14
-  w49 <- y_2 * w7
-  w50 <- w49 + w8
-  w51 <- w50 * w50
-  w52 <- -y_2 * (y_2 * (w43 - w29 * w42) - w28 * w44 * tau_1 * w45)
-  w53 <- 1 + w15
-  w54 <- w3 * w4
-  w55 <- w54 * w22
-  w56 <- 2 * y_2
-  w57 <- w49 * (y_1 * (w12 * w42 - w2) - w56 * a_2 * x * tau_2 * s)
-  w58 <- y_2 * y_2
-  w59 <- w58 * a_2 * w44 * tau_2 * w7 * (s * s)
-  w60 <- x * (w47 * (w57 + w11 * w44 * tau_1 * w45) - w59) / (w3 * (w48 * w48) * w51)
-  w61 <- 1 / (w3 * w31)
-  w62 <- y_1 * w3 * w4
-  w63 <- w16 * w22
-  w64 <- w20 * w53 / w55 - y_1 * w60 * w61 + a_1 * w44 * s / (w62 * w22)
-  w65 <- w3 * w16
-  w66 <- w3 * w10
-  w67 <- w21 * s / w65 - c + w25 * w0 / w66
-  w68 <- 1 / (w30 * (w4 * w31))
-  w69 <- w20 * s
-  w70 <- w69 / w65 - w33 * x * tau_1 * s / (w3 * w22)
-  w71 <- w30 * w31
-  w72 <- w71 * w22
-  w73 <- 2 * w27 * w67 * w68 - y_1 * w70 * w61 - 2 * w33 * x * s * w53 / (w54 * w63)
-  w74 <- w56 * y_1 * w67 * w68
-  w75 <- w1 * x * w0
-  w76 <- w74 - y_1 * (w75 * (y_2 + w8) / (w3 * w51)) * w61
-  w77 <- 1 + w9
-  w78 <- y_2 * w3 * w4
-  w79 <- w10 * w26
-  w80 <- w54 * w26
-  w81 <- 2 * a_2 * w44 * w0 * w77 / (w78 * w79) - y_2 * w60 * w61 - w24 * w77 / w80
-  w82 <- w71 * w26
-  w83 <- w24 * w0
-  w84 <- a_2 * a_2
-  w85 <- y_2 * (w83 / w66 - w84 * x * tau_2 * w0 / (w3 * w26)) * w61
-  w86 <- 2 * w58 * w67 * w68 - w85 - 2 * w84 * x * w0 * w77 / (w54 * w79)
+  w0 <- y_1 * y_1
+  w1 <- w0 * a_1
+  w2 <- w1 * tau_1
+  w3 <- s * s
+  w4 <- a_1 * tau_1
+  w5 <- 1 + w4
+  w6 <- y_1 * w5
+  w7 <- 2 * s
+  w8 <- tau_0 + tau_2
+  w9 <- tau_0 + tau_1
+  w10 <- y_2 * w8 + y_1 * w9
+  w11 <- alpha * w10
+  w12 <- x * s
+  w13 <- w6 + w12
+  w14 <- w13 * w13
+  w15 <- y_2 * y_2
+  w16 <- w15 * a_2
+  w17 <- w16 * tau_2
+  w18 <- 1 - s
+  w19 <- w18 * w18
+  w20 <- a_2 * tau_2
+  w21 <- 1 + w20
+  w22 <- y_2 * w21
+  w23 <- x * w18
+  w24 <- w22 + w23
+  w25 <- w24 * w24
+  w26 <- w17 * (x * w19 + w22 * (1 - w7)) / (w11 * w25)
+  w27 <- s * w18
+  w28 <- y_2 + y_1
+  w29 <- tau_0 * -(w28 + x)
+  w30 <- y_1 * a_1
+  w31 <- tau_1 * tau_1
+  w32 <- y_1 * (a_1 * w31 - tau_0)
+  w33 <- tau_0 * x
+  w34 <- w33 * s
+  w35 <- tau_2 * (a_2 * (w32 + y_2 * -(w8 + tau_1 * (2 + w4)) - w34) - y_2 - w23)
+  w36 <- w12 * (y_2 * (tau_0 + tau_2 * (1 + a_2 * (w8 + 2 * tau_1))) + x * w8 * w18)
+  w37 <- y_2 * (y_1 * (w29 + w30 * w31 + w35) - w36) + y_1 * x * w18 * (w32 - w34)
+  w38 <- 2 * x
+  w39 <- w38 * s
+  w40 <- y_1 + w39
+  w41 <- x * x
+  w42 <- w10 * w10
+  w43 <- alpha * w42
+  w44 <- y_1 * (y_1 * (a_1 * w37 - w17 * w40) - w16 * w41 * tau_2 * w3)
+  w45 <- y_2 * a_2
+  w46 <- tau_2 * tau_2
+  w47 <- y_2 * (a_2 * w46 - tau_0)
+  w48 <- w33 * w18
+  w49 <- a_1 * (w47 + y_1 * -(tau_0 + tau_2 * (2 + w20) + tau_1) - w48) - y_1 - w12
+  w50 <- y_1 * (tau_0 + tau_1 * (1 + a_1 * (tau_0 + 2 * tau_2 + tau_1))) + x * w9 * s
+  w51 <- y_2 * x
+  w52 <- y_1 * (y_2 * (w29 + w45 * w46 + tau_1 * w49) - w23 * w50)
+  w53 <- w38 * w18
+  w54 <- y_2 + w53
+  w55 <- y_2 * (a_2 * (w52 + w51 * s * (w47 - w48)) - w2 * w54)
+  w56 <- 2 * y_1
+  w57 <- w56 * w21
+  w58 <- tau_1 * w5 - tau_0
+  w59 <- 2 * tau_0
+  w60 <- w59 + tau_1
+  w61 <- 2 * a_2 * tau_2
+  w62 <- w4 * (w57 * w58 + x * -(w8 * w18 + 2 * w21 * w60 * s))
+  w63 <- 2 * a_1 * tau_1
+  w64 <- 1 + w63
+  w65 <- y_1 * (w62 - tau_0 * (w57 + x * (w18 + (2 + w61) * s)) - x * tau_2 * w18)
+  w66 <- tau_0 * -(w28 + w38)
+  w67 <- y_2 * tau_2
+  w68 <- 4 * x
+  w69 <- -(y_2 + a_2 * (w67 + tau_0 * (w28 + w39) + tau_1 * (w56 + w68 * s)) + w53)
+  w70 <- 3 * a_2
+  w71 <- 2 - w7
+  w72 <- tau_1 * (a_1 * (w66 + tau_1 * (w6 - w12) + tau_2 * w69) - w70 * tau_2 * w40)
+  w73 <- w72 - tau_0 * (w28 * w21 + x * (w71 + w21 * s)) - tau_2 * (w22 + w53)
+  w74 <- y_2 * (1 + a_2 * w8) * w64 + x * (w71 + tau_1 * (w70 * s + 4 * a_1 * w18))
+  w75 <- w22 * (y_1 * w73 - w12 * (tau_2 * w74 + tau_0 * w64 * w54))
+  w76 <- y_1 + w12
+  w77 <- y_1 * w41 * w19 * (w4 * (y_1 * w58 - x * w60 * s) - tau_0 * w76)
+  w78 <- 3 * x
+  w79 <- a_1 * (y_2 * (w23 * (w65 - w41 * w8 * w64 * s * w18) + w75) + w77)
+  w80 <- x * w41
+  w81 <- y_1 * (w79 - w17 * w21 * (w0 + w78 * s * w76))
+  w82 <- -y_1 * x * (w81 - w16 * w80 * tau_2 * w21 * (s * w3))
+  w83 <- a_1 * x
+  w84 <- w12 / y_1
+  w85 <- w5 + w84
+  w86 <- w28 * w85
+  w87 <- a_2 * x
+  w88 <- w23 / y_2
+  w89 <- w21 + w88
+  w90 <- w28 * w89
+  w91 <- w83 * tau_1 * s / w86 - c + w87 * tau_2 * w18 / w90
+  w92 <- w28 * w28
+  w93 <- y_1 * tau_1
+  w94 <- tau_0 + w67 / w28 + w93 / w28
+  w95 <- w94 * w94
+  w96 <- w92 * (w94 * w95)
+  w97 <- w83 * s
+  w98 <- a_1 * a_1
+  w99 <- w85 * w85
+  w100 <- w28 * w95
+  w101 <- y_1 * (w97 / w86 - w98 * x * tau_1 * s / (w28 * w99)) / w100
+  w102 <- 1 + w84
+  w103 <- w28 * w94
+  w104 <- w30 * x * s
+  w105 <- w92 * w95
+  w106 <- w105 * w99
+  w107 <- 2 * w0 * w91 / w96 - w101 - 2 * w98 * x * s * w102 / (w103 * (w85 * w99))
+  w108 <- tau_1 * (w107 - w104 * w102 / w106) - y_1 * w91 / w100
+  w109 <- 2 * y_2
+  w110 <- w109 * y_1 * w91 / w96
+  w111 <- w45 * x * w18
+  w112 <- y_2 + w23
+  w113 <- w110 - y_1 * (w111 * w112 / (w28 * w25)) / w100
+  w114 <- tau_2 * w21 - tau_0
+  w115 <- w59 + tau_2
+  w116 <- w20 * (w109 * w114 * w5 + x * -(w9 * s + 2 * w115 * w5 * w18))
+  w117 <- w116 - tau_0 * (w109 * w5 + x * (s + (2 + w63) * w18)) - x * tau_1 * s
+  w118 <- 1 + w61
+  w119 <- y_1 + a_1 * (w93 + tau_0 * (w28 + w53) + tau_2 * (w109 + w68 * w18)) + w39
+  w120 <- 3 * a_1
+  w121 <- a_2 * (w66 + tau_1 * -w119 + tau_2 * (w22 - w23)) - w120 * tau_1 * w54
+  w122 <- tau_2 * w121 - tau_0 * (w28 * w5 + x * (w7 + w5 * w18)) - tau_1 * (w6 + w39)
+  w123 <- y_1 * w118 * (1 + a_1 * w9) + x * (w7 + tau_2 * (w120 * w18 + 4 * a_2 * s))
+  w124 <- w6 * (y_2 * w122 - w23 * (tau_1 * w123 + tau_0 * w118 * w40))
+  w125 <- y_2 * w41 * w3 * (w20 * (y_2 * w114 - x * w115 * w18) - tau_0 * w112)
+  w126 <- a_2 * (y_1 * (w12 * (y_2 * w117 - w41 * w118 * w9 * s * w18) + w124) + w125)
+  w127 <- y_2 * (w126 - w2 * w5 * (w15 + w78 * w18 * w112))
+  w128 <- w51 * (w127 - w1 * w80 * tau_1 * w5 * (w18 * w19))
+  w129 <- 1 + w88
+  w130 <- w89 * w89
+  w131 <- w105 * w130
+  w132 <- w110 - y_2 * (w104 * w76 / (w28 * w14)) / w100
+  w133 <- w87 * w18
+  w134 <- a_2 * a_2
+  w135 <- y_2 * (w133 / w90 - w134 * x * tau_2 * w18 / (w28 * w130)) / w100
+  w136 <- 2 * w134 * x * w18 * w129 / (w103 * (w89 * w130))
+  w137 <- tau_2 * (2 * w15 * w91 / w96 - w135 - w136 - w111 * w129 / w131)
   .entries(
     .n,
     c(3, 3),
-    w0 * w18 - s * w18 + w19 * (w21 / w23 + w25 / (w5 * w26)),
-    w19 * (w34 - y_2 * y_1 * a_2 * tau_2 / (w32 * w10)),
-    w19 * (w52 / (alpha * (w46 * w46) * w48 * w51)),
-    tau_1 * (w64 - 2 * a_1 * w44 * s * w53 / (w62 * w63)),
-    tau_1 * (w73 - w11 * x * s * w53 / w72) - y_1 * w67 * w61 + w69 * w53 / w55,
-    tau_1 * (w76 - y_2 * a_1 * x * s * w53 / w72),
-    tau_2 * (w81 - a_2 * w44 * w0 / (w78 * w26)),
-    tau_2 * (w74 - y_2 * w70 * w61 - y_1 * a_2 * x * w0 * w77 / w82),
-    tau_2 * (w86 - w75 * w77 / w82) - y_2 * w67 * w61 + w83 * w77 / w80
+    w2 * (x * w3 + w6 * (w7 - 1)) / (w11 * w14) + w26,
+    w27 * (w44 / (w43 * w14 * w24)),
+    w27 * (-y_2 * (w55 - w1 * w41 * tau_1 * w19) / (w43 * w13 * w25)),
+    tau_1 * (w82 / (w42 * (w13 * w14) * w25)),
+    w108 + w97 * w102 / (w103 * w99),
+    tau_1 * (w113 - y_2 * a_1 * x * s * w102 / w106),
+    tau_2 * (w128 / (w42 * w14 * (w24 * w25))),
+    tau_2 * (w132 - y_1 * a_2 * x * w18 * w129 / w131),
+    w137 - y_2 * w91 / w100 + w133 * w129 / (w103 * w130)
   )
 }
 environment(holling_2_jacobian) <- .derivata_garay2015

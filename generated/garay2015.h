@@ -162,9 +162,9 @@ const char *garay2015_holling_3_rhs_check(
  * Domain: s > 0; s < 1; tau_1 > 0; tau_2 > 0; x > 0; a_1 > 0; a_2 > 0; alpha > 0; tau_0 >
  *     0; c >= 0; y_1 > 0; y_2 > 0.
  * Verdict: no claim checks this formula.
- * Accuracy: relative error within 1e-4 where sampled and well conditioned. Rewritten by:
+ * Accuracy: relative error within 1e-12 where sampled and well conditioned. Rewritten by:
  *     common denominator.
- * Operations: 488.
+ * Operations: 773.
  */
 void garay2015_holling_3_jacobian(
     double t, const double state[3], double x, double a_1, double a_2, double alpha,
@@ -310,9 +310,9 @@ const char *garay2015_holling_2_rhs_check(
  * Domain: s > 0; s < 1; tau_1 > 0; tau_2 > 0; x > 0; a_1 > 0; a_2 > 0; alpha > 0; tau_0 >
  *     0; c >= 0; y_1 > 0; y_2 > 0.
  * Verdict: no claim checks this formula.
- * Accuracy: relative error within 1e-8 where sampled and well conditioned. Rewritten by:
+ * Accuracy: relative error within 1e-12 where sampled and well conditioned. Rewritten by:
  *     common denominator.
- * Operations: 329.
+ * Operations: 553.
  */
 void garay2015_holling_2_jacobian(
     double t, const double state[3], double x, double a_1, double a_2, double alpha,

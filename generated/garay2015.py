@@ -441,9 +441,9 @@ def holling_3_jacobian(
     Domain: s > 0; s < 1; tau_1 > 0; tau_2 > 0; x > 0; a_1 > 0; a_2 > 0; alpha > 0; tau_0 >
         0; c >= 0; y_1 > 0; y_2 > 0.
     Verdict: no claim checks this formula.
-    Accuracy: relative error within 1e-4 where sampled and well conditioned. Rewritten by:
+    Accuracy: relative error within 1e-12 where sampled and well conditioned. Rewritten by:
         common denominator.
-    Operations: 488.
+    Operations: 773.
     """
     _inputs = (t, *_states(state, 3), x, a_1, a_2, alpha, tau_0, c, y_1, y_2)
     if check:
@@ -480,148 +480,214 @@ def _holling_3_jacobian_kernel(
     y_1: Any,
     y_2: Any,
 ) -> Any:
-    w0 = 1.0 - s
-    w1 = a_2 * x * tau_2
-    w2 = w1 * w0
-    w3 = y_2 + y_1
-    w4 = tau_0 + y_2 * tau_2 / w3 + y_1 * tau_1 / w3
-    w5 = w3 * alpha * w4
-    w6 = x * x
-    w7 = w0 * w0
-    w8 = w6 * w7
-    w9 = y_2 * y_2
-    w10 = 1.0 / w9
-    w11 = w8 * w10
-    w12 = a_2 + w11
-    w13 = w12 + w2 / y_2
-    w14 = w5 * w13
-    w15 = a_1 * x
-    w16 = w15 * tau_1
-    w17 = w16 * s
-    w18 = s * s
-    w19 = w6 * w18
-    w20 = y_1 * y_1
-    w21 = 1.0 / w20
-    w22 = w19 * w21
-    w23 = a_1 + w22
-    w24 = w23 + w17 / y_1
-    w25 = 1.0 / (w5 * w24)
-    w26 = w2 / w14 - w17 * w25
-    w27 = s * w0
-    w28 = 2.0 * s - 2.0
-    w29 = w13 * w13
-    w30 = 2.0 * w6
-    w31 = w24 * w24
-    w32 = w2 * (w1 / y_2 - w6 * w28 * w10) / (w5 * w29) - w16 * w25 - w1 / w14
-    w33 = w27 * (w32 - w17 * -(w16 / y_1 + w30 * s * w21) / (w5 * w31))
-    w34 = y_1 * a_1
-    w35 = w3 * w3
-    w36 = w4 * w4
-    w37 = w35 * alpha * w36
-    w38 = a_1 * a_1
-    w39 = y_1 * w3
-    w40 = w34 * x * tau_1 * s / (w37 * w24) - w15 * s * w25
-    w41 = y_1 * a_2
-    w42 = w40 + w38 * w6 * tau_1 * w18 / (w39 * alpha * w4 * w31)
-    w43 = y_2 * a_2
-    w44 = w9 * a_2
-    w45 = tau_0 + 2.0 * tau_2 + tau_1
-    w46 = tau_2 * tau_2
-    w47 = s * (w44 * w45 + x * w0 * (y_2 * (2.0 + a_2 * w46) + x * w45 * w0))
-    w48 = tau_1 * (w47 + y_1 * x * w7) - w0 * (w44 * w46 - w3 * tau_0 * x * w0)
-    w49 = y_2 * tau_0
-    w50 = w43 * (x * w46 * w0 - w49) - tau_0 * w6 * w7
-    w51 = tau_0 + tau_1
-    w52 = w44 + w8
-    w53 = y_1 * -(a_1 * (y_1 * w48 - y_2 * tau_1 * s * w50) + x * w51 * w18 * w52)
-    w54 = w9 * w20
-    w55 = y_1 * w51
-    w56 = y_2 * w9
-    w57 = w0 * (x * (w53 + y_2 * x * w18 * w50) - w54 * a_2 * a_1 * (w49 + w55))
-    w58 = w20 * a_1
-    w59 = w6 * w6
-    w60 = w7 * w7
-    w61 = w43 * (w57 - w56 * w20 * a_2 * a_1 * tau_1 * s)
-    w62 = y_2 * (tau_0 + tau_2) + w55
-    w63 = x * s
-    w64 = w58 + w63 * (w34 * tau_1 + w63)
-    w65 = x * tau_2 * w0
-    w66 = w8 + w43 * (y_2 + w65)
-    w67 = w66 * w66
-    w68 = -y_2 * x * (w61 - w58 * w59 * tau_1 * s * w60)
-    w69 = 2.0 * a_1
-    w70 = s * w18
-    w71 = y_1 * w20
-    w72 = x * tau_1 * s
-    w73 = a_1 * (1.0 + w72 / y_1) + w22
-    w74 = w73 * w73
-    w75 = tau_1 * tau_1
-    w76 = w69 * w75
-    w77 = (2.0 + a_1 * w75) * w28
-    w78 = s - 1.0
-    w79 = w34 * (y_1 * ((2.0 + w76) * w0 + w77) + 2.0 * x * tau_1 * s * w78)
-    w80 = 2.0 * y_1
-    w81 = tau_2 * w0 * (w79 + w19 * w78) + y_2 * s * w28 * (w80 * a_1 * tau_1 + w63)
-    w82 = x * w18 * (x * w81 + y_2 * w20 * a_1 * (w77 + w76 * w0))
-    w83 = tau_2 * (w82 + w20 * w20 * w38 * tau_2 * w0 * w78) + w54 * w38 * w75 * w18
-    w84 = 2.0 * w20
-    w85 = w84 * w38
-    w86 = w80 + w72
-    w87 = w0 * w7
-    w88 = y_2 * (a_2 * w83 + w85 * x * tau_1 * s * w7 * w86)
-    w89 = 2.0 * y_2
-    w90 = w9 * w71 * a_2 * w38 * (y_1 * tau_2 * w28 + w89 * tau_1 * s)
-    w91 = w43 * (x * (w88 + w85 * w6 * tau_2 * tau_1 * s * w87 * w86) + w90)
-    w92 = w6 * (w91 + w20 * w38 * w59 * tau_1 * s * w60 * w86)
-    w93 = w92 / (w3 * (w64 * w64) * w67)
-    w94 = 1.0 / (w3 * w36)
-    w95 = w39 * w4
-    w96 = w95 * w74
-    w97 = w69 * w59 * w70 / (w71 * w3 * w4 * w74) - y_1 * w93 * w94
-    w98 = a_1 * w6
-    w99 = w98 * w18
-    w100 = w99 * w23
-    w101 = w73 * w74
-    w102 = w100 * -(w69 * x * tau_1 / y_1 + 4.0 * w6 * s * w21) / (w95 * w101)
-    w103 = w39 * w24
-    w104 = a_2 * w6
-    w105 = y_2 * w3
-    w106 = w105 * w13
-    w107 = w98 * tau_1 * w18 / w103 - c + w104 * tau_2 * w7 / w106
-    w108 = 1.0 / (w35 * (w4 * w36))
-    w109 = x * w6
-    w110 = w20 * w3
-    w111 = w99 / w103 - w38 * w109 * tau_1 * w70 / (w110 * w31)
-    w112 = w35 * w36
-    w113 = w84 * w107 * w108 - y_1 * w111 * w94 - w100 / (w112 * w74)
-    w114 = tau_1 * (w113 - 2.0 * w38 * w109 * w70 * w23 / (w110 * w4 * w101))
-    w115 = w89 * y_1 * w107 * w108
-    w116 = w115 - y_1 * (w43 * w6 * w7 * w52 / (w3 * w67)) * w94
-    w117 = w105 * w4
-    w118 = a_2 * (1.0 + w65 / y_2) + w11
-    w119 = w118 * w118
-    w120 = w117 * w119
-    w121 = a_2 * w59 * w7 * w28 / (w56 * w3 * w4 * w119)
-    w122 = w104 * w7
-    w123 = w122 * w12
-    w124 = w118 * w119
-    w125 = w123 * (2.0 * a_2 * x * tau_2 / y_2 - w30 * w28 * w10) / (w117 * w124)
-    w126 = w115 - y_2 * w111 * w94 - w41 * w6 * w7 * w12 / (y_2 * w35 * w36 * w119)
-    w127 = a_2 * a_2
-    w128 = w9 * w3
-    w129 = y_2 * (w122 / w106 - w127 * w109 * tau_2 * w87 / (w128 * w29)) * w94
-    w130 = 2.0 * w9 * w107 * w108 - w129 - w123 / (w112 * w119)
-    w131 = tau_2 * (w130 - 2.0 * w127 * w109 * w87 * w12 / (w128 * w4 * w124))
+    w0 = y_1 * y_1
+    w1 = w0 * a_1
+    w2 = x * x
+    w3 = s * s
+    w4 = s * w3
+    w5 = y_1 * a_1
+    w6 = x * tau_1
+    w7 = 2.0 * s
+    w8 = 2.0 * y_1
+    w9 = 1.0 - s
+    w10 = w2 * w4 + w5 * (s * (y_1 + w6 * (w7 - 1.0)) - w8 * w9)
+    w11 = tau_0 + tau_2
+    w12 = y_2 * w11
+    w13 = tau_0 + tau_1
+    w14 = y_1 * w13
+    w15 = w12 + w14
+    w16 = alpha * w15
+    w17 = w2 * w3
+    w18 = w6 * s
+    w19 = y_1 + w18
+    w20 = w17 + w5 * w19
+    w21 = w20 * w20
+    w22 = y_2 * y_2
+    w23 = w22 * a_2
+    w24 = w9 * w9
+    w25 = w9 * w24
+    w26 = y_2 * a_2
+    w27 = x * tau_2
+    w28 = 2.0 * y_2
+    w29 = w2 * w25 + w26 * (w9 * (y_2 + w27 * (1.0 - w7)) - w28 * s)
+    w30 = w2 * w24
+    w31 = w27 * w9
+    w32 = y_2 + w31
+    w33 = w30 + w26 * w32
+    w34 = w33 * w33
+    w35 = w23 * x * tau_2 * w9 * w29 / (w16 * w34)
+    w36 = s * w9
+    w37 = y_1 * x
+    w38 = y_2 + y_1
+    w39 = w38 * tau_0
+    w40 = 2.0 * tau_1
+    w41 = w11 + w40
+    w42 = y_1 * tau_2
+    w43 = tau_1 * tau_1
+    w44 = a_1 * w43
+    w45 = 2.0 + w44
+    w46 = x * (s * (w39 + tau_2 * (y_2 + x * w41 * w9)) + w42 * w45 * w9) - w1 * w43
+    w47 = y_1 * tau_0
+    w48 = tau_0 * w2
+    w49 = w5 * (x * w43 * s - w47) - w48 * w3
+    w50 = x * w11
+    w51 = a_2 * (y_2 * -(s * w46 + w1 * tau_2 * w41 * w9) + w42 * w9 * w49)
+    w52 = w37 * w24
+    w53 = w22 * w0 * a_2 * a_1
+    w54 = x * (y_2 * (w51 - w50 * w24 * (w1 + w17)) + w52 * w49) - w53 * (w47 + w12)
+    w55 = y_1 * w0
+    w56 = w2 * w2
+    w57 = w3 * w3
+    w58 = w5 * (s * w54 - w22 * w55 * a_2 * a_1 * tau_2 * w9)
+    w59 = w15 * w15
+    w60 = alpha * w59
+    w61 = x * w9
+    w62 = w26 * tau_2
+    w63 = w23 + w61 * (w62 + w61)
+    w64 = 2.0 * tau_2
+    w65 = tau_0 + w64
+    w66 = w65 + tau_1
+    w67 = tau_2 * tau_2
+    w68 = a_2 * w67
+    w69 = y_2 * (2.0 + w68)
+    w70 = tau_1 * (s * (w23 * w66 + w61 * (w69 + x * w66 * w9)) + w52)
+    w71 = y_2 * tau_0
+    w72 = w26 * (x * w67 * w9 - w71) - w48 * w24
+    w73 = y_1 * (w70 - w9 * (w23 * w67 - w39 * x * w9)) - y_2 * tau_1 * s * w72
+    w74 = w23 + w30
+    w75 = w71 + w14
+    w76 = x * (y_1 * -(a_1 * w73 + x * w13 * w3 * w74) + y_2 * x * w3 * w72)
+    w77 = y_2 * w22
+    w78 = w24 * w24
+    w79 = w26 * (w9 * (w76 - w53 * w75) - w77 * w0 * a_2 * a_1 * tau_1 * s)
+    w80 = x * s
+    w81 = w5 * tau_1
+    w82 = w1 + w80 * (w81 + w80)
+    w83 = y_1 * w2
+    w84 = w22 * w22
+    w85 = a_2 * a_2
+    w86 = a_1 * a_1
+    w87 = y_2 * tau_2
+    w88 = 4.0 * y_2
+    w89 = w88 * y_1
+    w90 = 3.0 * tau_1
+    w91 = 2.0 * x
+    w92 = w28 + w8
+    w93 = w91 * tau_1 * s
+    w94 = tau_0 * (w92 + w93)
+    w95 = 3.0 * y_1
+    w96 = tau_2 * (a_2 * (w87 + tau_0 * (w38 + w18) + tau_1 * (w95 + w93)) + w91 * w9)
+    w97 = 2.0 * tau_0
+    w98 = w97 * x
+    w99 = w43 * (w80 - w81)
+    w100 = w91 * tau_2 * w9
+    w101 = y_1 * (w94 + tau_2 * (w28 + w96 + w98 * w9) + w99)
+    w102 = w28 * a_2 * tau_2 * tau_1 * (w12 + y_1 * (tau_0 + w40)) * s
+    w103 = w91 * (w9 * (w101 + w50 * tau_1 * s * (w69 + w100)) + w102)
+    w104 = s * (w89 * a_2 * tau_2 * (w12 + y_1 * (tau_0 + w90)) + w103)
+    w105 = s * (w104 - 3.0 * w55 * (2.0 * a_1 * w43 - w68) * w9)
+    w106 = 4.0 * w38 * tau_0
+    w107 = w28 * w11 + y_1 * (w97 + w90)
+    w108 = a_1 * (w106 + tau_2 * (w88 + a_2 * tau_2 * w107)) * w9
+    w109 = x * (w105 + 4.0 * w55 * a_1 * tau_2 * w11 * w24)
+    w110 = w28 * x
+    w111 = w23 * w3 * (y_1 * (w28 * tau_2 + w94 + w99) + w110 * w11 * tau_1 * s)
+    w112 = w8 * x * tau_2
+    w113 = 3.0 * w0
+    w114 = w80 * (w8 * tau_0 + tau_1 * (x * (w97 + tau_1) * s - w5 * w43))
+    w115 = 2.0 * w55 * tau_0 * a_1 + w80 * (w114 - w113 * a_1 * w43)
+    w116 = y_2 * (w9 * (w109 + w55 * (w108 + 6.0 * y_2 * a_2 * tau_2 * s)) + w111)
+    w117 = 2.0 * w2
+    w118 = w117 * w11 * w78 * (w55 * a_1 + w17 * w19)
+    w119 = w77 * w55
+    w120 = 3.0 * y_2
+    w121 = x * (y_2 * (a_2 * (w116 + w112 * w25 * w115) + w118) + w83 * w78 * w115)
+    w122 = 3.0 * w22
+    w123 = x * w2
+    w124 = w28 + w31
+    w125 = a_1 * (w121 - w119 * w85 * a_1 * (w120 * w43 * s - w64 * w107 * w9))
+    w126 = x * (w125 + w122 * w85 * w123 * tau_2 * w4 * w9 * w19 * w124)
+    w127 = w2 * w56
+    w128 = w5 * (2.0 * w84 * w55 * w85 * w86 * (w39 + w87) + w126)
+    w129 = w0 * w0
+    w130 = s * (w128 + w22 * w85 * w127 * tau_2 * (s * w57) * w9 * w124)
+    w131 = w82 * w82
+    w132 = w83 * (w130 + w22 * (w0 * w129) * w85 * (a_1 * w86) * tau_2 * w9 * w124)
+    w133 = a_1 * w2
+    w134 = y_1 * w38
+    w135 = w17 / w0
+    w136 = a_1 + w135
+    w137 = w136 + a_1 * x * tau_1 * s / y_1
+    w138 = w134 * w137
+    w139 = a_2 * w2
+    w140 = y_2 * w38
+    w141 = w30 / w22
+    w142 = a_2 + w141
+    w143 = w142 + a_2 * x * tau_2 * w9 / y_2
+    w144 = w140 * w143
+    w145 = w133 * tau_1 * w3 / w138 - c + w139 * tau_2 * w24 / w144
+    w146 = w38 * w38
+    w147 = y_1 * tau_1
+    w148 = tau_0 + w87 / w38 + w147 / w38
+    w149 = w148 * w148
+    w150 = 1.0 / (w146 * (w148 * w149))
+    w151 = w133 * w3
+    w152 = w0 * w38
+    w153 = w151 / w138 - w86 * w123 * tau_1 * w4 / (w152 * (w137 * w137))
+    w154 = 1.0 / (w38 * w149)
+    w155 = w151 * w136
+    w156 = w146 * w149
+    w157 = a_1 * (1.0 + w18 / y_1) + w135
+    w158 = w157 * w157
+    w159 = 2.0 * w0 * w145 * w150 - y_1 * w153 * w154 - w155 / (w156 * w158)
+    w160 = w159 - 2.0 * w86 * w123 * w4 * w136 / (w152 * w148 * (w157 * w158))
+    w161 = w28 * y_1 * w145 * w150
+    w162 = w161 - y_1 * (w26 * w2 * w24 * w74 / (w38 * w34)) * w154
+    w163 = y_2 * w2
+    w164 = tau_0 * -(w92 + w100)
+    w165 = a_1 * (w147 + tau_0 * (w38 + w31) + tau_2 * (w120 + w100)) + w91 * s
+    w166 = w67 * (w62 - w61)
+    w167 = y_2 * (w164 + tau_1 * -(w8 + tau_1 * w165 + w98 * s) + w166)
+    w168 = w8 * a_1 * tau_2 * tau_1 * (y_2 * w65 + w14) * w9
+    w169 = 3.0 * tau_2
+    w170 = w91 * (s * (w167 - w27 * w13 * w9 * (y_1 * w45 + w93)) - w168)
+    w171 = w9 * (w170 - w89 * a_1 * tau_1 * (y_2 * (tau_0 + w169) + w14))
+    w172 = w9 * (w171 + 3.0 * w77 * (2.0 * a_2 * w67 - w44) * s)
+    w173 = y_2 * (w97 + w169) + w8 * w13
+    w174 = a_2 * (w106 + tau_1 * (4.0 * y_1 + a_1 * tau_1 * w173)) * s
+    w175 = x * (w172 - 4.0 * w77 * a_2 * tau_1 * w13 * w3)
+    w176 = w1 * w24 * (y_2 * (w164 - w8 * tau_1 + w166) - w112 * w13 * w9)
+    w177 = w61 * (tau_2 * (w26 * w67 - x * (w97 + tau_2) * w9) - w28 * tau_0)
+    w178 = 2.0 * w77
+    w179 = w61 * (w122 * a_2 * w67 + w177) - w178 * tau_0 * a_2
+    w180 = y_1 * (s * (w175 - w77 * (w174 + 6.0 * y_1 * a_1 * tau_1 * w9)) + w176)
+    w181 = w117 * w13 * w57 * (w77 * a_2 + w30 * w32)
+    w182 = y_1 * (a_1 * (w180 + w110 * tau_1 * w4 * w179) - w181) + w163 * w57 * w179
+    w183 = w8 + w18
+    w184 = a_2 * (x * w182 - w119 * a_2 * w86 * (w40 * w173 * s - w95 * w67 * w9))
+    w185 = x * (w184 - w113 * w86 * w123 * tau_1 * s * w25 * w32 * w183)
+    w186 = y_2 * w84 * w0 * w85 * w86 * tau_1 * s * w183
+    w187 = w26 * (w9 * (w185 - w178 * w129 * w85 * w86 * w75) - w186)
+    w188 = w163 * (w187 - w0 * w86 * w127 * tau_1 * s * (w24 * w78) * w183)
+    w189 = a_2 * (1.0 + w31 / y_2) + w141
+    w190 = w189 * w189
+    w191 = y_1 * a_2 * w2 * w24 * w142 / (y_2 * w146 * w149 * w190)
+    w192 = w139 * w24
+    w193 = w22 * w38
+    w194 = y_2 * (w192 / w144 - w85 * w123 * tau_2 * w25 / (w193 * (w143 * w143)))
+    w195 = w192 * w142
+    w196 = 2.0 * w85 * w123 * w25 * w142 / (w193 * w148 * (w189 * w190))
+    w197 = 2.0 * w22 * w145 * w150 - w194 * w154 - w195 / (w156 * w190) - w196
     return (
-        w0 * w26 - s * w26 + w33,
-        w27 * (w42 - w41 * x * tau_2 * w0 / (w37 * w13)),
-        w27 * (w68 / (alpha * (w62 * w62) * w64 * w67)),
-        tau_1 * (w97 + w69 * w6 * s * w23 / w96 + w102),
-        w114 - y_1 * w107 * w94 + w100 / w96,
-        tau_1 * (w116 - y_2 * a_1 * w6 * w18 * w23 / (y_1 * w35 * w36 * w74)),
-        tau_2 * (w104 * w28 * w12 / w120 - y_2 * w93 * w94 + w121 + w125),
-        tau_2 * w126,
-        w131 - y_2 * w107 * w94 + w123 / w120,
+        w1 * x * tau_1 * s * w10 / (w16 * w21) + w35,
+        w36 * (w37 * (w58 - w23 * w56 * tau_2 * w57 * w9) / (w60 * w63 * w21)),
+        w36 * (-y_2 * x * (w79 - w1 * w56 * tau_1 * s * w78) / (w60 * w82 * w34)),
+        tau_1 * (w132 / (w59 * (w82 * w131) * (w63 * w63))),
+        tau_1 * w160 - y_1 * w145 * w154 + w155 / (w134 * w148 * w158),
+        tau_1 * (w162 - y_2 * a_1 * w2 * w3 * w136 / (y_1 * w146 * w149 * w158)),
+        tau_2 * (w188 / (w59 * w131 * (w33 * w34))),
+        tau_2 * (w161 - y_2 * w153 * w154 - w191),
+        tau_2 * w197 - y_2 * w145 * w154 + w195 / (w140 * w148 * w190),
     )
 
 
@@ -1042,9 +1108,9 @@ def holling_2_jacobian(
     Domain: s > 0; s < 1; tau_1 > 0; tau_2 > 0; x > 0; a_1 > 0; a_2 > 0; alpha > 0; tau_0 >
         0; c >= 0; y_1 > 0; y_2 > 0.
     Verdict: no claim checks this formula.
-    Accuracy: relative error within 1e-8 where sampled and well conditioned. Rewritten by:
+    Accuracy: relative error within 1e-12 where sampled and well conditioned. Rewritten by:
         common denominator.
-    Operations: 329.
+    Operations: 553.
     """
     _inputs = (t, *_states(state, 3), x, a_1, a_2, alpha, tau_0, c, y_1, y_2)
     if check:
@@ -1081,104 +1147,154 @@ def _holling_2_jacobian_kernel(
     y_1: Any,
     y_2: Any,
 ) -> Any:
-    w0 = 1.0 - s
-    w1 = y_2 * a_2
-    w2 = w1 * tau_2
-    w3 = y_2 + y_1
-    w4 = tau_0 + y_2 * tau_2 / w3 + y_1 * tau_1 / w3
-    w5 = w3 * alpha * w4
-    w6 = a_2 * tau_2
-    w7 = 1.0 + w6
-    w8 = x * w0
-    w9 = w8 / y_2
-    w10 = w7 + w9
-    w11 = y_1 * a_1
-    w12 = a_1 * tau_1
-    w13 = 1.0 + w12
-    w14 = x * s
-    w15 = w14 / y_1
-    w16 = w13 + w15
-    w17 = w5 * w16
-    w18 = w2 / (w5 * w10) - w11 * tau_1 / w17
-    w19 = s * w0
-    w20 = a_1 * x
-    w21 = w20 * tau_1
-    w22 = w16 * w16
-    w23 = w5 * w22
-    w24 = a_2 * x
-    w25 = w24 * tau_2
-    w26 = w10 * w10
-    w27 = y_1 * y_1
-    w28 = w27 * a_1
-    w29 = w28 * tau_1
-    w30 = w3 * w3
-    w31 = w4 * w4
-    w32 = w30 * alpha * w31
-    w33 = a_1 * a_1
-    w34 = w29 / (w32 * w16) - w11 / w17 + y_1 * w33 * tau_1 / w23
-    w35 = tau_2 * tau_2
-    w36 = y_2 * (a_2 * w35 - tau_0)
-    w37 = tau_0 * x * w0
-    w38 = a_1 * (w36 + y_1 * -(tau_0 + tau_2 * (2.0 + w6) + tau_1) - w37) - y_1 - w14
-    w39 = tau_0 + tau_1
-    w40 = y_1 * (tau_0 + tau_1 * (1.0 + a_1 * (tau_0 + 2.0 * tau_2 + tau_1)))
-    w41 = y_2 * (tau_0 * -(w3 + x) + w1 * w35 + tau_1 * w38)
-    w42 = y_2 + 2.0 * x * w0
-    w43 = a_2 * (y_1 * (w41 - w8 * (w40 + x * w39 * s)) + y_2 * x * s * (w36 - w37))
-    w44 = x * x
-    w45 = w0 * w0
-    w46 = y_2 * (tau_0 + tau_2) + y_1 * w39
-    w47 = y_1 * w13
-    w48 = w47 + w14
-    w49 = y_2 * w7
-    w50 = w49 + w8
-    w51 = w50 * w50
-    w52 = -y_2 * (y_2 * (w43 - w29 * w42) - w28 * w44 * tau_1 * w45)
-    w53 = 1.0 + w15
-    w54 = w3 * w4
-    w55 = w54 * w22
-    w56 = 2.0 * y_2
-    w57 = w49 * (y_1 * (w12 * w42 - w2) - w56 * a_2 * x * tau_2 * s)
-    w58 = y_2 * y_2
-    w59 = w58 * a_2 * w44 * tau_2 * w7 * (s * s)
-    w60 = x * (w47 * (w57 + w11 * w44 * tau_1 * w45) - w59) / (w3 * (w48 * w48) * w51)
-    w61 = 1.0 / (w3 * w31)
-    w62 = y_1 * w3 * w4
-    w63 = w16 * w22
-    w64 = w20 * w53 / w55 - y_1 * w60 * w61 + a_1 * w44 * s / (w62 * w22)
-    w65 = w3 * w16
-    w66 = w3 * w10
-    w67 = w21 * s / w65 - c + w25 * w0 / w66
-    w68 = 1.0 / (w30 * (w4 * w31))
-    w69 = w20 * s
-    w70 = w69 / w65 - w33 * x * tau_1 * s / (w3 * w22)
-    w71 = 2.0 * w27 * w67 * w68 - y_1 * w70 * w61
-    w72 = w30 * w31
-    w73 = w72 * w22
-    w74 = w71 - 2.0 * w33 * x * s * w53 / (w54 * w63) - w11 * x * s * w53 / w73
-    w75 = w56 * y_1 * w67 * w68
-    w76 = w1 * x * w0
-    w77 = w75 - y_1 * (w76 * (y_2 + w8) / (w3 * w51)) * w61
-    w78 = 1.0 + w9
-    w79 = y_2 * w3 * w4
-    w80 = w10 * w26
-    w81 = w54 * w26
-    w82 = 2.0 * a_2 * w44 * w0 * w78 / (w79 * w80) - y_2 * w60 * w61 - w24 * w78 / w81
-    w83 = w72 * w26
-    w84 = w24 * w0
-    w85 = a_2 * a_2
-    w86 = y_2 * (w84 / w66 - w85 * x * tau_2 * w0 / (w3 * w26)) * w61
-    w87 = 2.0 * w58 * w67 * w68 - w86 - 2.0 * w85 * x * w0 * w78 / (w54 * w80)
+    w0 = y_1 * y_1
+    w1 = w0 * a_1
+    w2 = w1 * tau_1
+    w3 = s * s
+    w4 = a_1 * tau_1
+    w5 = 1.0 + w4
+    w6 = y_1 * w5
+    w7 = 2.0 * s
+    w8 = tau_0 + tau_2
+    w9 = tau_0 + tau_1
+    w10 = y_2 * w8 + y_1 * w9
+    w11 = alpha * w10
+    w12 = x * s
+    w13 = w6 + w12
+    w14 = w13 * w13
+    w15 = y_2 * y_2
+    w16 = w15 * a_2
+    w17 = w16 * tau_2
+    w18 = 1.0 - s
+    w19 = w18 * w18
+    w20 = a_2 * tau_2
+    w21 = 1.0 + w20
+    w22 = y_2 * w21
+    w23 = x * w18
+    w24 = w22 + w23
+    w25 = w24 * w24
+    w26 = w17 * (x * w19 + w22 * (1.0 - w7)) / (w11 * w25)
+    w27 = s * w18
+    w28 = y_2 + y_1
+    w29 = tau_0 * -(w28 + x)
+    w30 = y_1 * a_1
+    w31 = tau_1 * tau_1
+    w32 = y_1 * (a_1 * w31 - tau_0)
+    w33 = tau_0 * x
+    w34 = w33 * s
+    w35 = tau_2 * (a_2 * (w32 + y_2 * -(w8 + tau_1 * (2.0 + w4)) - w34) - y_2 - w23)
+    w36 = y_2 * (tau_0 + tau_2 * (1.0 + a_2 * (w8 + 2.0 * tau_1))) + x * w8 * w18
+    w37 = y_2 * (y_1 * (w29 + w30 * w31 + w35) - w12 * w36)
+    w38 = 2.0 * x
+    w39 = w38 * s
+    w40 = y_1 + w39
+    w41 = x * x
+    w42 = y_1 * (a_1 * (w37 + y_1 * x * w18 * (w32 - w34)) - w17 * w40)
+    w43 = w10 * w10
+    w44 = alpha * w43
+    w45 = y_2 * a_2
+    w46 = tau_2 * tau_2
+    w47 = y_2 * (a_2 * w46 - tau_0)
+    w48 = w33 * w18
+    w49 = a_1 * (w47 + y_1 * -(tau_0 + tau_2 * (2.0 + w20) + tau_1) - w48) - y_1 - w12
+    w50 = y_1 * (tau_0 + tau_1 * (1.0 + a_1 * (tau_0 + 2.0 * tau_2 + tau_1)))
+    w51 = y_2 * x
+    w52 = y_1 * (y_2 * (w29 + w45 * w46 + tau_1 * w49) - w23 * (w50 + x * w9 * s))
+    w53 = w38 * w18
+    w54 = y_2 + w53
+    w55 = y_2 * (a_2 * (w52 + w51 * s * (w47 - w48)) - w2 * w54)
+    w56 = 2.0 * y_1
+    w57 = w56 * w21
+    w58 = tau_1 * w5 - tau_0
+    w59 = 2.0 * tau_0
+    w60 = w59 + tau_1
+    w61 = 2.0 * a_2 * tau_2
+    w62 = w4 * (w57 * w58 + x * -(w8 * w18 + 2.0 * w21 * w60 * s))
+    w63 = 2.0 * a_1 * tau_1
+    w64 = 1.0 + w63
+    w65 = y_1 * (w62 - tau_0 * (w57 + x * (w18 + (2.0 + w61) * s)) - x * tau_2 * w18)
+    w66 = tau_0 * -(w28 + w38)
+    w67 = y_2 * tau_2
+    w68 = 4.0 * x
+    w69 = -(y_2 + a_2 * (w67 + tau_0 * (w28 + w39) + tau_1 * (w56 + w68 * s)) + w53)
+    w70 = 3.0 * a_2
+    w71 = 2.0 - w7
+    w72 = tau_1 * (a_1 * (w66 + tau_1 * (w6 - w12) + tau_2 * w69) - w70 * tau_2 * w40)
+    w73 = w72 - tau_0 * (w28 * w21 + x * (w71 + w21 * s)) - tau_2 * (w22 + w53)
+    w74 = x * (w71 + tau_1 * (w70 * s + 4.0 * a_1 * w18))
+    w75 = w12 * (tau_2 * (y_2 * (1.0 + a_2 * w8) * w64 + w74) + tau_0 * w64 * w54)
+    w76 = y_1 + w12
+    w77 = y_2 * (w23 * (w65 - w41 * w8 * w64 * s * w18) + w22 * (y_1 * w73 - w75))
+    w78 = w77 + y_1 * w41 * w19 * (w4 * (y_1 * w58 - x * w60 * s) - tau_0 * w76)
+    w79 = 3.0 * x
+    w80 = x * w41
+    w81 = y_1 * (a_1 * w78 - w17 * w21 * (w0 + w79 * s * w76))
+    w82 = -y_1 * x * (w81 - w16 * w80 * tau_2 * w21 * (s * w3))
+    w83 = a_1 * x
+    w84 = w12 / y_1
+    w85 = w5 + w84
+    w86 = w28 * w85
+    w87 = a_2 * x
+    w88 = w23 / y_2
+    w89 = w21 + w88
+    w90 = w28 * w89
+    w91 = w83 * tau_1 * s / w86 - c + w87 * tau_2 * w18 / w90
+    w92 = w28 * w28
+    w93 = y_1 * tau_1
+    w94 = tau_0 + w67 / w28 + w93 / w28
+    w95 = w94 * w94
+    w96 = w92 * (w94 * w95)
+    w97 = w83 * s
+    w98 = a_1 * a_1
+    w99 = w85 * w85
+    w100 = w28 * w95
+    w101 = y_1 * (w97 / w86 - w98 * x * tau_1 * s / (w28 * w99)) / w100
+    w102 = 1.0 + w84
+    w103 = w28 * w94
+    w104 = 2.0 * w98 * x * s * w102 / (w103 * (w85 * w99))
+    w105 = w30 * x * s
+    w106 = w92 * w95
+    w107 = w106 * w99
+    w108 = tau_1 * (2.0 * w0 * w91 / w96 - w101 - w104 - w105 * w102 / w107)
+    w109 = 2.0 * y_2
+    w110 = w109 * y_1 * w91 / w96
+    w111 = w45 * x * w18
+    w112 = y_2 + w23
+    w113 = w110 - y_1 * (w111 * w112 / (w28 * w25)) / w100
+    w114 = tau_2 * w21 - tau_0
+    w115 = w59 + tau_2
+    w116 = w20 * (w109 * w114 * w5 + x * -(w9 * s + 2.0 * w115 * w5 * w18))
+    w117 = w116 - tau_0 * (w109 * w5 + x * (s + (2.0 + w63) * w18)) - x * tau_1 * s
+    w118 = 1.0 + w61
+    w119 = y_1 + a_1 * (w93 + tau_0 * (w28 + w53) + tau_2 * (w109 + w68 * w18)) + w39
+    w120 = 3.0 * a_1
+    w121 = a_2 * (w66 + tau_1 * -w119 + tau_2 * (w22 - w23)) - w120 * tau_1 * w54
+    w122 = tau_2 * w121 - tau_0 * (w28 * w5 + x * (w7 + w5 * w18)) - tau_1 * (w6 + w39)
+    w123 = x * (w7 + tau_2 * (w120 * w18 + 4.0 * a_2 * s))
+    w124 = w23 * (tau_1 * (y_1 * w118 * (1.0 + a_1 * w9) + w123) + tau_0 * w118 * w40)
+    w125 = w12 * (y_2 * w117 - w41 * w118 * w9 * s * w18) + w6 * (y_2 * w122 - w124)
+    w126 = y_2 * w41 * w3 * (w20 * (y_2 * w114 - x * w115 * w18) - tau_0 * w112)
+    w127 = y_2 * (a_2 * (y_1 * w125 + w126) - w2 * w5 * (w15 + w79 * w18 * w112))
+    w128 = w51 * (w127 - w1 * w80 * tau_1 * w5 * (w18 * w19))
+    w129 = 1.0 + w88
+    w130 = w89 * w89
+    w131 = w106 * w130
+    w132 = w110 - y_2 * (w105 * w76 / (w28 * w14)) / w100
+    w133 = w87 * w18
+    w134 = a_2 * a_2
+    w135 = y_2 * (w133 / w90 - w134 * x * tau_2 * w18 / (w28 * w130)) / w100
+    w136 = 2.0 * w134 * x * w18 * w129 / (w103 * (w89 * w130))
+    w137 = tau_2 * (2.0 * w15 * w91 / w96 - w135 - w136 - w111 * w129 / w131)
     return (
-        w0 * w18 - s * w18 + w19 * (w21 / w23 + w25 / (w5 * w26)),
-        w19 * (w34 - y_2 * y_1 * a_2 * tau_2 / (w32 * w10)),
-        w19 * (w52 / (alpha * (w46 * w46) * w48 * w51)),
-        tau_1 * (w64 - 2.0 * a_1 * w44 * s * w53 / (w62 * w63)),
-        tau_1 * w74 - y_1 * w67 * w61 + w69 * w53 / w55,
-        tau_1 * (w77 - y_2 * a_1 * x * s * w53 / w73),
-        tau_2 * (w82 - a_2 * w44 * w0 / (w79 * w26)),
-        tau_2 * (w75 - y_2 * w70 * w61 - y_1 * a_2 * x * w0 * w78 / w83),
-        tau_2 * (w87 - w76 * w78 / w83) - y_2 * w67 * w61 + w84 * w78 / w81,
+        w2 * (x * w3 + w6 * (w7 - 1.0)) / (w11 * w14) + w26,
+        w27 * (y_1 * (w42 - w16 * w41 * tau_2 * w3) / (w44 * w14 * w24)),
+        w27 * (-y_2 * (w55 - w1 * w41 * tau_1 * w19) / (w44 * w13 * w25)),
+        tau_1 * (w82 / (w43 * (w13 * w14) * w25)),
+        w108 - y_1 * w91 / w100 + w97 * w102 / (w103 * w99),
+        tau_1 * (w113 - y_2 * a_1 * x * s * w102 / w107),
+        tau_2 * (w128 / (w43 * w14 * (w24 * w25))),
+        tau_2 * (w132 - y_1 * a_2 * x * w18 * w129 / w131),
+        w137 - y_2 * w91 / w100 + w133 * w129 / (w103 * w130),
     )
 
 
@@ -1222,6 +1338,8 @@ _NAN, _INFINITY = math.nan, math.inf
 def _special(name: str) -> _Kernel:
     """A function that NumPy lacks: SciPy's if that is installed, or else the standard library's."""
 
+    has_scipy = importlib.util.find_spec("scipy") is not None
+
     def at(x: float) -> float:
         try:
             return float(getattr(math, name)(x))
@@ -1230,7 +1348,7 @@ def _special(name: str) -> _Kernel:
             return math.inf if too_large or name == "lgamma" else math.nan
 
     def each(x: Any) -> Any:
-        if np.size(x) > 1000 and importlib.util.find_spec("scipy"):
+        if has_scipy:
             special = importlib.import_module("scipy.special")
             return getattr(special, "gammaln" if name == "lgamma" else name)(x)
         return np.reshape([at(one) for one in np.ravel(x).tolist()], np.shape(x))

@@ -34,8 +34,9 @@
   # A vector or a matrix from its entries row by row. Several points add a last dimension.
   .entries <- function(n, shape, ...) {
     values <- if (n == 1) c(..., use.names = FALSE) else t(vapply(list(...), rep_len, double(n), n))
-    if (length(shape) == 2) values <- aperm(array(values, c(rev(shape), n)), c(2, 1, 3))
-    if (n != 1 || length(shape) == 2) dim(values) <- c(shape, if (n != 1) n)
+    axes <- length(shape)
+    if (axes > 1) values <- aperm(array(values, c(rev(shape), n)), c(axes:1, axes + 1))
+    if (n != 1 || axes > 1) dim(values) <- c(shape, if (n != 1) n)
     values
   }
 
@@ -65,6 +66,19 @@
     caller <- parent.frame()
     for (name in wanted) caller[[name]] <- parms[[name]]
   }
+
+  # The time, the state and the parameters in one vector, if they are plainly one point.
+  .point <- function(t, state, parms, states, parameters) {
+    if (!is.null(names(parms))) parms <- parms[parameters]
+    if (is.list(parms) && all(lengths(parms) == 1L)) parms <- unlist(parms, FALSE, FALSE)
+    given <- names(state)
+    values <- c(t, state, parms, use.names = FALSE)
+    fits <- is.double(values) && !anyNA(values) && length(t) == 1L &&
+      length(state) == length(states) && length(parms) == length(parameters)
+    if (fits && (all(given == states) || !any(match(given, states, 0L)))) values
+  }
+
+  .within <- function(x, low, high = Inf) if (any(x < low, x > high, na.rm = TRUE)) NaN else x
 
   .require <- function(holds, assumption) {
     broken <- which(is.na(holds) | !holds)
@@ -107,6 +121,16 @@
 # Accuracy: relative error within 1e-14 where sampled and well conditioned.
 # Operations: 8.
 lotka_volterra_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(t, state, parms, c("N", "P"), c("a", "b", "c", "d"))
+  if (!check && !is.null(.p)) {
+    N <- .p[[2L]]
+    P <- .p[[3L]]
+    a <- .p[[4L]]
+    b <- .p[[5L]]
+    c <- .p[[6L]]
+    d <- .p[[7L]]
+    return(list(c(a * N - b * P * N, d * P * N - c * P)))
+  }
   .state(state, "N", "P")
   .parameters(parms, "a", "b", "c", "d")
   .n <- .points(t, N, P, a, b, c, d)
@@ -193,26 +217,74 @@ found_probability <- function(x, t, alpha, beta, check = FALSE) {
     w2 <- 1 + x
     w3 <- beta^alpha * t^x * w0^(-w1) * .gamma(w1) / (.gamma(alpha) * .gamma(w2))
     w4 <- abs(w3)
-    w5 <- -t / w0
-    w6 <- alpha * .select(abs(w5) < 0.5, log1p(w5), log(beta / w0))
-    w7 <- pmax(w2, alpha)
-    w8 <- .select(w2 < alpha, x, alpha - 1)
-    w9 <- 1 / w1
-    w10 <- w9 * w9
-    w11 <- (0x1.b951e2b18ff23p-11 * w10 + -0x1.3813813813814p-11) * w10
-    w12 <- ((w11 + 0x1.a01a01a01a01ap-11) * w10 + -0x1.6c16c16c16c17p-9) * w10
-    w13 <- 1 / w7
-    w14 <- w13 * w13
-    w15 <- (0x1.b951e2b18ff23p-11 * w14 + -0x1.3813813813814p-11) * w14
-    w16 <- ((w15 + 0x1.a01a01a01a01ap-11) * w14 + -0x1.6c16c16c16c17p-9) * w14
-    w17 <- (w12 + 0x1.5555555555555p-4) * w9 - (w16 + 0x1.5555555555555p-4) * w13
-    w18 <- (w1 - 0.5) * log1p(w8 / w7) + w8 * (log(w7) - 1) + w17
-    w19 <- .select(pmin(w1, w7) < 16, lgamma(w1) - lgamma(w7), w18)
-    w20 <- -beta / w0
-    w21 <- .select(x == 0, 0, x * .select(abs(w20) < 0.5, log1p(w20), log(t / w0)))
-    w22 <- exp(.select(alpha == 0, 0, w6) + (w19 - lgamma(pmin(w2, alpha))) + w21)
-    w23 <- (w4 > 0x1.8f2b061aea072p-964) & (w4 < Inf)
-    .recycled(.n, .select(w23, w3, .select(w22 == w22, w22, w3)))
+    w5 <- (w4 > 0x1.8f2b061aea072p-964) & (w4 < Inf)
+    if (!isTRUE(all(w5))) {
+      w6 <- alpha == 0
+    }
+    if (!isTRUE(all(w5)) && !isTRUE(all(w6))) {
+      w7 <- -t / w0
+      w8 <- abs(w7) < 0.5
+    }
+    w9 <- NaN
+    if (!isTRUE(all(w5)) && !isTRUE(all(w6)) && any(w8, na.rm = TRUE)) {
+      w9 <- log1p(w7)
+    }
+    w10 <- NaN
+    if (!isTRUE(all(w5)) && !isTRUE(all(w6)) && !isTRUE(all(w8))) {
+      w10 <- log(beta / w0)
+    }
+    w11 <- NaN
+    if (!isTRUE(all(w5)) && !isTRUE(all(w6))) {
+      w11 <- alpha * .select(w8, w9, w10)
+    }
+    if (!isTRUE(all(w5))) {
+      w12 <- pmax(w2, alpha)
+      w13 <- pmin(w1, w12) < 16
+    }
+    w14 <- NaN
+    if (!isTRUE(all(w5)) && any(w13, na.rm = TRUE)) {
+      w14 <- lgamma(w1) - lgamma(w12)
+    }
+    w25 <- NaN
+    if (!isTRUE(all(w5)) && !isTRUE(all(w13))) {
+      w15 <- .select(w2 < alpha, x, alpha - 1)
+      w16 <- 1 / w1
+      w17 <- w16 * w16
+      w18 <- (0x1.b951e2b18ff23p-11 * w17 + -0x1.3813813813814p-11) * w17
+      w19 <- ((w18 + 0x1.a01a01a01a01ap-11) * w17 + -0x1.6c16c16c16c17p-9) * w17
+      w20 <- 1 / w12
+      w21 <- w20 * w20
+      w22 <- (0x1.b951e2b18ff23p-11 * w21 + -0x1.3813813813814p-11) * w21
+      w23 <- ((w22 + 0x1.a01a01a01a01ap-11) * w21 + -0x1.6c16c16c16c17p-9) * w21
+      w24 <- (w19 + 0x1.5555555555555p-4) * w16 - (w23 + 0x1.5555555555555p-4) * w20
+      w25 <- (w1 - 0.5) * log1p(w15 / w12) + w15 * (log(w12) - 1) + w24
+    }
+    if (!isTRUE(all(w5))) {
+      w26 <- x == 0
+    }
+    if (!isTRUE(all(w5)) && !isTRUE(all(w26))) {
+      w27 <- -beta / w0
+      w28 <- abs(w27) < 0.5
+    }
+    w29 <- NaN
+    if (!isTRUE(all(w5)) && !isTRUE(all(w26)) && any(w28, na.rm = TRUE)) {
+      w29 <- log1p(w27)
+    }
+    w30 <- NaN
+    if (!isTRUE(all(w5)) && !isTRUE(all(w26)) && !isTRUE(all(w28))) {
+      w30 <- log(t / w0)
+    }
+    w31 <- NaN
+    if (!isTRUE(all(w5)) && !isTRUE(all(w26))) {
+      w31 <- x * .select(w28, w29, w30)
+    }
+    w34 <- NaN
+    if (!isTRUE(all(w5))) {
+      w32 <- .select(w6, 0, w11) + (.select(w13, w14, w25) - lgamma(pmin(w2, alpha)))
+      w33 <- exp(w32 + .select(w26, 0, w31))
+      w34 <- .select(w33 == w33, w33, w3)
+    }
+    .recycled(.n, .select(w5, w3, w34))
   })
 }
 environment(found_probability) <- .derivata_green1990
@@ -265,32 +337,83 @@ transition_probability <- function(i, t_i, j, t_j, alpha, beta, check = FALSE) {
   })
   suppressWarnings({
     w0 <- 1 + j - i
-    w1 <- alpha + j
-    w2 <- alpha + i
-    w3 <- pmax(w0, w2)
-    w4 <- j - i
-    w5 <- .select(w0 < w2, w4, alpha - 1 + i)
-    w6 <- 1 / w1
-    w7 <- w6 * w6
-    w8 <- (0x1.b951e2b18ff23p-11 * w7 + -0x1.3813813813814p-11) * w7
-    w9 <- ((w8 + 0x1.a01a01a01a01ap-11) * w7 + -0x1.6c16c16c16c17p-9) * w7
-    w10 <- 1 / w3
-    w11 <- w10 * w10
-    w12 <- (0x1.b951e2b18ff23p-11 * w11 + -0x1.3813813813814p-11) * w11
-    w13 <- ((w12 + 0x1.a01a01a01a01ap-11) * w11 + -0x1.6c16c16c16c17p-9) * w11
-    w14 <- (w9 + 0x1.5555555555555p-4) * w6 - (w13 + 0x1.5555555555555p-4) * w10
-    w15 <- (w1 - 0.5) * log1p(w5 / w3) + w5 * (log(w3) - 1) + w14
-    w16 <- .select(pmin(w1, w3) < 16, lgamma(w1) - lgamma(w3), w15)
-    w17 <- beta + t_j
-    w18 <- (t_i - t_j) / w17
-    w19 <- beta + t_i
-    w20 <- w2 * .select(abs(w18) < 0.5, log1p(w18), log(w19 / w17))
-    w21 <- -w19 / w17
-    w22 <- t_j - t_i
-    w23 <- w4 * .select(abs(w21) < 0.5, log1p(w21), log(w22 / w17))
-    w24 <- w16 - lgamma(pmin(w0, w2)) + .select(w2 == 0, 0, w20)
-    w25 <- w17^(-w1) * .gamma(w1) * w19^w2 * w22^w4 / (.gamma(w0) * .gamma(w2))
-    .recycled(.n, .select(w0 > 0, exp(w24 + .select(w4 == 0, 0, w23)), w25))
+    w1 <- w0 > 0
+    w2 <- alpha + j
+    w3 <- alpha + i
+    if (any(w1, na.rm = TRUE)) {
+      w4 <- pmax(w0, w3)
+      w5 <- pmin(w2, w4) < 16
+    }
+    w6 <- NaN
+    if (any(w1, na.rm = TRUE) && any(w5, na.rm = TRUE)) {
+      w6 <- lgamma(w2) - lgamma(w4)
+    }
+    w7 <- j - i
+    w18 <- NaN
+    if (any(w1, na.rm = TRUE) && !isTRUE(all(w5))) {
+      w8 <- .select(w0 < w3, w7, alpha - 1 + i)
+      w9 <- 1 / w2
+      w10 <- w9 * w9
+      w11 <- (0x1.b951e2b18ff23p-11 * w10 + -0x1.3813813813814p-11) * w10
+      w12 <- ((w11 + 0x1.a01a01a01a01ap-11) * w10 + -0x1.6c16c16c16c17p-9) * w10
+      w13 <- 1 / w4
+      w14 <- w13 * w13
+      w15 <- (0x1.b951e2b18ff23p-11 * w14 + -0x1.3813813813814p-11) * w14
+      w16 <- ((w15 + 0x1.a01a01a01a01ap-11) * w14 + -0x1.6c16c16c16c17p-9) * w14
+      w17 <- (w12 + 0x1.5555555555555p-4) * w9 - (w16 + 0x1.5555555555555p-4) * w13
+      w18 <- (w2 - 0.5) * log1p(w8 / w4) + w8 * (log(w4) - 1) + w17
+    }
+    if (any(w1, na.rm = TRUE)) {
+      w19 <- w3 == 0
+    }
+    w20 <- beta + t_j
+    if (any(w1, na.rm = TRUE) && !isTRUE(all(w19))) {
+      w21 <- (t_i - t_j) / w20
+      w22 <- abs(w21) < 0.5
+    }
+    w23 <- NaN
+    if (any(w1, na.rm = TRUE) && !isTRUE(all(w19)) && any(w22, na.rm = TRUE)) {
+      w23 <- log1p(w21)
+    }
+    w24 <- beta + t_i
+    w25 <- NaN
+    if (any(w1, na.rm = TRUE) && !isTRUE(all(w19)) && !isTRUE(all(w22))) {
+      w25 <- log(w24 / w20)
+    }
+    w26 <- NaN
+    if (any(w1, na.rm = TRUE) && !isTRUE(all(w19))) {
+      w26 <- w3 * .select(w22, w23, w25)
+    }
+    if (any(w1, na.rm = TRUE)) {
+      w27 <- w7 == 0
+    }
+    if (any(w1, na.rm = TRUE) && !isTRUE(all(w27))) {
+      w28 <- -w24 / w20
+      w29 <- abs(w28) < 0.5
+    }
+    w30 <- NaN
+    if (any(w1, na.rm = TRUE) && !isTRUE(all(w27)) && any(w29, na.rm = TRUE)) {
+      w30 <- log1p(w28)
+    }
+    w31 <- t_j - t_i
+    w32 <- NaN
+    if (any(w1, na.rm = TRUE) && !isTRUE(all(w27)) && !isTRUE(all(w29))) {
+      w32 <- log(w31 / w20)
+    }
+    w33 <- NaN
+    if (any(w1, na.rm = TRUE) && !isTRUE(all(w27))) {
+      w33 <- w7 * .select(w29, w30, w32)
+    }
+    w35 <- NaN
+    if (any(w1, na.rm = TRUE)) {
+      w34 <- .select(w5, w6, w18) - lgamma(pmin(w0, w3)) + .select(w19, 0, w26)
+      w35 <- exp(w34 + .select(w27, 0, w33))
+    }
+    w36 <- NaN
+    if (!isTRUE(all(w1))) {
+      w36 <- w20^(-w2) * .gamma(w2) * w24^w3 * w31^w7 / (.gamma(w0) * .gamma(w3))
+    }
+    .recycled(.n, .select(w1, w35, w36))
   })
 }
 environment(transition_probability) <- .derivata_green1990
@@ -313,7 +436,12 @@ escape_probability <- function(P, a, k, check = FALSE) {
   })
   suppressWarnings({
     w0 <- -k
-    .recycled(.n, exp(.select(w0 == 0, 0, w0 * log1p(a * P / k))))
+    w1 <- w0 == 0
+    w2 <- NaN
+    if (!isTRUE(all(w1))) {
+      w2 <- w0 * log1p(a * P / k)
+    }
+    .recycled(.n, exp(.select(w1, 0, w2)))
   })
 }
 environment(escape_probability) <- .derivata_green1990
@@ -337,7 +465,12 @@ may_parasitoids <- function(a, b, k, check = FALSE) {
   })
   suppressWarnings({
     w0 <- 1 / k
-    .recycled(.n, k * expm1(.select(w0 == 0, 0, w0 * log(b))) / a)
+    w1 <- w0 == 0
+    w2 <- NaN
+    if (!isTRUE(all(w1))) {
+      w2 <- w0 * log(b)
+    }
+    .recycled(.n, k * expm1(.select(w1, 0, w2)) / a)
   })
 }
 environment(may_parasitoids) <- .derivata_green1990
@@ -362,7 +495,12 @@ may_hosts <- function(a, b, c, k, check = FALSE) {
   })
   suppressWarnings({
     w0 <- 1 / k
-    .recycled(.n, k * b * expm1(.select(w0 == 0, 0, w0 * log(b))) / (c * (b - 1) * a))
+    w1 <- w0 == 0
+    w2 <- NaN
+    if (!isTRUE(all(w1))) {
+      w2 <- w0 * log(b)
+    }
+    .recycled(.n, k * b * expm1(.select(w1, 0, w2)) / (c * (b - 1) * a))
   })
 }
 environment(may_hosts) <- .derivata_green1990

@@ -122,38 +122,98 @@ double green1990_found_probability(double x, double t, double alpha, double beta
     const double w4 = w3 / (tgamma(alpha) * tgamma(w2));
     const double w5 = fabs(w4);
     const int w6 = (w5 > 1e-290) & (w5 < HUGE_VAL);
-    const int w7 = alpha == 0.0;
-    const double w8 = -t / w0;
-    const int w9 = fabs(w8) < 0.5;
-    const double w10 = log1p(w8);
-    const double w11 = log(beta / w0);
-    const double w12 = alpha * (w9 ? w10 : w11);
-    const double w13 = (w2 > alpha) | (w2 != w2) ? w2 : alpha;
-    const int w14 = ((w1 < w13) | (w1 != w1) ? w1 : w13) < 16.0;
-    const double w15 = lgamma(w1) - lgamma(w13);
-    const int w16 = w2 < alpha;
-    const double w17 = alpha - 1.0;
-    const double w18 = w16 ? x : w17;
-    const double w19 = 1.0 / w1;
-    const double w20 = w19 * w19;
-    const double w21 = (0.0008417508417508417 * w20 + -0.0005952380952380953) * w20;
-    const double w22 = ((w21 + 0.0007936507936507937) * w20 + -0.002777777777777778) * w20;
-    const double w23 = 1.0 / w13;
-    const double w24 = w23 * w23;
-    const double w25 = (0.0008417508417508417 * w24 + -0.0005952380952380953) * w24;
-    const double w26 = ((w25 + 0.0007936507936507937) * w24 + -0.002777777777777778) * w24;
-    const double w27 = (w22 + 0.08333333333333333) * w19 - (w26 + 0.08333333333333333) * w23;
-    const double w28 = (w1 - 0.5) * log1p(w18 / w13) + w18 * (log(w13) - 1.0) + w27;
-    const double w29 = (w14 ? w15 : w28) - lgamma((w2 < alpha) | (w2 != w2) ? w2 : alpha);
-    const int w30 = x == 0.0;
-    const double w31 = -beta / w0;
-    const int w32 = fabs(w31) < 0.5;
-    const double w33 = log1p(w31);
-    const double w34 = log(t / w0);
-    const double w35 = x * (w32 ? w33 : w34);
-    const double w36 = exp((w7 ? 0.0 : w12) + w29 + (w30 ? 0.0 : w35));
-    const int w37 = w36 == w36;
-    const double w38 = w37 ? w36 : w4;
+    int w7 = 0;
+    if (!w6) {
+        w7 = alpha == 0.0;
+    }
+    double w8 = 0;
+    int w9 = 0;
+    if (!w6 && !w7) {
+        w8 = -t / w0;
+        w9 = fabs(w8) < 0.5;
+    }
+    double w10 = 0;
+    if (!w6 && !w7 && w9) {
+        w10 = log1p(w8);
+    }
+    double w11 = 0;
+    if (!w6 && !w7 && !w9) {
+        w11 = log(beta / w0);
+    }
+    double w12 = 0;
+    if (!w6 && !w7) {
+        w12 = alpha * (w9 ? w10 : w11);
+    }
+    double w13 = 0;
+    int w14 = 0;
+    if (!w6) {
+        w13 = w2 > alpha || isnan(w2) ? w2 : alpha;
+        w14 = (w1 < w13 || isnan(w1) ? w1 : w13) < 16.0;
+    }
+    double w15 = 0;
+    if (!w6 && w14) {
+        w15 = lgamma(w1) - lgamma(w13);
+    }
+    int w16 = 0;
+    double w17 = 0;
+    double w18 = 0;
+    double w19 = 0;
+    double w20 = 0;
+    double w21 = 0;
+    double w22 = 0;
+    double w23 = 0;
+    double w24 = 0;
+    double w25 = 0;
+    double w26 = 0;
+    double w27 = 0;
+    double w28 = 0;
+    if (!w6 && !w14) {
+        w16 = w2 < alpha;
+        w17 = alpha - 1.0;
+        w18 = w16 ? x : w17;
+        w19 = 1.0 / w1;
+        w20 = w19 * w19;
+        w21 = (0.0008417508417508417 * w20 + -0.0005952380952380953) * w20;
+        w22 = ((w21 + 0.0007936507936507937) * w20 + -0.002777777777777778) * w20;
+        w23 = 1.0 / w13;
+        w24 = w23 * w23;
+        w25 = (0.0008417508417508417 * w24 + -0.0005952380952380953) * w24;
+        w26 = ((w25 + 0.0007936507936507937) * w24 + -0.002777777777777778) * w24;
+        w27 = (w22 + 0.08333333333333333) * w19 - (w26 + 0.08333333333333333) * w23;
+        w28 = (w1 - 0.5) * log1p(w18 / w13) + w18 * (log(w13) - 1.0) + w27;
+    }
+    double w29 = 0;
+    int w30 = 0;
+    if (!w6) {
+        w29 = (w14 ? w15 : w28) - lgamma(w2 < alpha || isnan(w2) ? w2 : alpha);
+        w30 = x == 0.0;
+    }
+    double w31 = 0;
+    int w32 = 0;
+    if (!w6 && !w30) {
+        w31 = -beta / w0;
+        w32 = fabs(w31) < 0.5;
+    }
+    double w33 = 0;
+    if (!w6 && !w30 && w32) {
+        w33 = log1p(w31);
+    }
+    double w34 = 0;
+    if (!w6 && !w30 && !w32) {
+        w34 = log(t / w0);
+    }
+    double w35 = 0;
+    if (!w6 && !w30) {
+        w35 = x * (w32 ? w33 : w34);
+    }
+    double w36 = 0;
+    int w37 = 0;
+    double w38 = 0;
+    if (!w6) {
+        w36 = exp((w7 ? 0.0 : w12) + w29 + (w30 ? 0.0 : w35));
+        w37 = w36 == w36;
+        w38 = w37 ? w36 : w4;
+    }
     return w6 ? w4 : w38;
 }
 
@@ -213,42 +273,106 @@ double green1990_transition_probability(
     const int w1 = w0 > 0.0;
     const double w2 = alpha + j;
     const double w3 = alpha + i;
-    const double w4 = (w0 > w3) | (w0 != w0) ? w0 : w3;
-    const int w5 = ((w2 < w4) | (w2 != w2) ? w2 : w4) < 16.0;
-    const double w6 = lgamma(w2) - lgamma(w4);
-    const int w7 = w0 < w3;
+    double w4 = 0;
+    int w5 = 0;
+    if (w1) {
+        w4 = w0 > w3 || isnan(w0) ? w0 : w3;
+        w5 = (w2 < w4 || isnan(w2) ? w2 : w4) < 16.0;
+    }
+    double w6 = 0;
+    if (w1 && w5) {
+        w6 = lgamma(w2) - lgamma(w4);
+    }
+    int w7 = 0;
+    if (w1 && !w5) {
+        w7 = w0 < w3;
+    }
     const double w8 = j - i;
-    const double w9 = alpha - 1.0 + i;
-    const double w10 = w7 ? w8 : w9;
-    const double w11 = 1.0 / w2;
-    const double w12 = w11 * w11;
-    const double w13 = (0.0008417508417508417 * w12 + -0.0005952380952380953) * w12;
-    const double w14 = ((w13 + 0.0007936507936507937) * w12 + -0.002777777777777778) * w12;
-    const double w15 = 1.0 / w4;
-    const double w16 = w15 * w15;
-    const double w17 = (0.0008417508417508417 * w16 + -0.0005952380952380953) * w16;
-    const double w18 = ((w17 + 0.0007936507936507937) * w16 + -0.002777777777777778) * w16;
-    const double w19 = (w14 + 0.08333333333333333) * w11 - (w18 + 0.08333333333333333) * w15;
-    const double w20 = (w2 - 0.5) * log1p(w10 / w4) + w10 * (log(w4) - 1.0) + w19;
-    const int w21 = w3 == 0.0;
+    double w9 = 0;
+    double w10 = 0;
+    double w11 = 0;
+    double w12 = 0;
+    double w13 = 0;
+    double w14 = 0;
+    double w15 = 0;
+    double w16 = 0;
+    double w17 = 0;
+    double w18 = 0;
+    double w19 = 0;
+    double w20 = 0;
+    if (w1 && !w5) {
+        w9 = alpha - 1.0 + i;
+        w10 = w7 ? w8 : w9;
+        w11 = 1.0 / w2;
+        w12 = w11 * w11;
+        w13 = (0.0008417508417508417 * w12 + -0.0005952380952380953) * w12;
+        w14 = ((w13 + 0.0007936507936507937) * w12 + -0.002777777777777778) * w12;
+        w15 = 1.0 / w4;
+        w16 = w15 * w15;
+        w17 = (0.0008417508417508417 * w16 + -0.0005952380952380953) * w16;
+        w18 = ((w17 + 0.0007936507936507937) * w16 + -0.002777777777777778) * w16;
+        w19 = (w14 + 0.08333333333333333) * w11 - (w18 + 0.08333333333333333) * w15;
+        w20 = (w2 - 0.5) * log1p(w10 / w4) + w10 * (log(w4) - 1.0) + w19;
+    }
+    int w21 = 0;
+    if (w1) {
+        w21 = w3 == 0.0;
+    }
     const double w22 = beta + t_j;
-    const double w23 = (t_i - t_j) / w22;
-    const int w24 = fabs(w23) < 0.5;
-    const double w25 = log1p(w23);
+    double w23 = 0;
+    int w24 = 0;
+    if (w1 && !w21) {
+        w23 = (t_i - t_j) / w22;
+        w24 = fabs(w23) < 0.5;
+    }
+    double w25 = 0;
+    if (w1 && !w21 && w24) {
+        w25 = log1p(w23);
+    }
     const double w26 = beta + t_i;
-    const double w27 = log(w26 / w22);
-    const double w28 = w3 * (w24 ? w25 : w27);
-    const double w29 = (w5 ? w6 : w20) - lgamma((w0 < w3) | (w0 != w0) ? w0 : w3);
-    const int w30 = w8 == 0.0;
-    const double w31 = -w26 / w22;
-    const int w32 = fabs(w31) < 0.5;
-    const double w33 = log1p(w31);
-    const double w34 = t_j - t_i;
-    const double w35 = log(w34 / w22);
-    const double w36 = w8 * (w32 ? w33 : w35);
-    const double w37 = exp(w29 + (w21 ? 0.0 : w28) + (w30 ? 0.0 : w36));
-    const double w38 = pow(w22, -w2) * tgamma(w2) * pow(w26, w3) * pow(w34, w8);
-    const double w39 = w38 / (tgamma(w0) * tgamma(w3));
+    double w27 = 0;
+    if (w1 && !w21 && !w24) {
+        w27 = log(w26 / w22);
+    }
+    double w28 = 0;
+    if (w1 && !w21) {
+        w28 = w3 * (w24 ? w25 : w27);
+    }
+    int w29 = 0;
+    if (w1) {
+        w29 = w8 == 0.0;
+    }
+    double w30 = 0;
+    int w31 = 0;
+    if (w1 && !w29) {
+        w30 = -w26 / w22;
+        w31 = fabs(w30) < 0.5;
+    }
+    double w32 = 0;
+    if (w1 && !w29 && w31) {
+        w32 = log1p(w30);
+    }
+    const double w33 = t_j - t_i;
+    double w34 = 0;
+    if (w1 && !w29 && !w31) {
+        w34 = log(w33 / w22);
+    }
+    double w35 = 0;
+    if (w1 && !w29) {
+        w35 = w8 * (w31 ? w32 : w34);
+    }
+    double w36 = 0;
+    double w37 = 0;
+    if (w1) {
+        w36 = (w5 ? w6 : w20) - lgamma(w0 < w3 || isnan(w0) ? w0 : w3) + (w21 ? 0.0 : w28);
+        w37 = exp(w36 + (w29 ? 0.0 : w35));
+    }
+    double w38 = 0;
+    double w39 = 0;
+    if (!w1) {
+        w38 = pow(w22, -w2) * tgamma(w2) * pow(w26, w3) * pow(w33, w8);
+        w39 = w38 / (tgamma(w0) * tgamma(w3));
+    }
     return w1 ? w37 : w39;
 }
 
@@ -285,7 +409,10 @@ double green1990_escape_probability(double P, double a, double k)
 {
     const double w0 = -k;
     const int w1 = w0 == 0.0;
-    const double w2 = w0 * log1p(a * P / k);
+    double w2 = 0;
+    if (!w1) {
+        w2 = w0 * log1p(a * P / k);
+    }
     return exp(w1 ? 0.0 : w2);
 }
 
@@ -310,7 +437,10 @@ double green1990_may_parasitoids(double a, double b, double k)
 {
     const double w0 = 1.0 / k;
     const int w1 = w0 == 0.0;
-    const double w2 = w0 * log(b);
+    double w2 = 0;
+    if (!w1) {
+        w2 = w0 * log(b);
+    }
     return k * expm1(w1 ? 0.0 : w2) / a;
 }
 
@@ -336,7 +466,10 @@ double green1990_may_hosts(double a, double b, double c, double k)
 {
     const double w0 = 1.0 / k;
     const int w1 = w0 == 0.0;
-    const double w2 = w0 * log(b);
+    double w2 = 0;
+    if (!w1) {
+        w2 = w0 * log(b);
+    }
     return k * b * expm1(w1 ? 0.0 : w2) / (c * (b - 1.0) * a);
 }
 

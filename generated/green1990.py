@@ -563,6 +563,8 @@ _NAN, _INFINITY = math.nan, math.inf
 def _special(name: str) -> _Kernel:
     """A function that NumPy lacks: SciPy's if that is installed, or else the standard library's."""
 
+    has_scipy = importlib.util.find_spec("scipy") is not None
+
     def at(x: float) -> float:
         try:
             return float(getattr(math, name)(x))
@@ -571,7 +573,7 @@ def _special(name: str) -> _Kernel:
             return math.inf if too_large or name == "lgamma" else math.nan
 
     def each(x: Any) -> Any:
-        if np.size(x) > 1000 and importlib.util.find_spec("scipy"):
+        if has_scipy:
             special = importlib.import_module("scipy.special")
             return getattr(special, "gammaln" if name == "lgamma" else name)(x)
         return np.reshape([at(one) for one in np.ravel(x).tolist()], np.shape(x))

@@ -34,8 +34,9 @@
   # A vector or a matrix from its entries row by row. Several points add a last dimension.
   .entries <- function(n, shape, ...) {
     values <- if (n == 1) c(..., use.names = FALSE) else t(vapply(list(...), rep_len, double(n), n))
-    if (length(shape) == 2) values <- aperm(array(values, c(rev(shape), n)), c(2, 1, 3))
-    if (n != 1 || length(shape) == 2) dim(values) <- c(shape, if (n != 1) n)
+    axes <- length(shape)
+    if (axes > 1) values <- aperm(array(values, c(rev(shape), n)), c(axes:1, axes + 1))
+    if (n != 1 || axes > 1) dim(values) <- c(shape, if (n != 1) n)
     values
   }
 
@@ -65,6 +66,19 @@
     caller <- parent.frame()
     for (name in wanted) caller[[name]] <- parms[[name]]
   }
+
+  # The time, the state and the parameters in one vector, if they are plainly one point.
+  .point <- function(t, state, parms, states, parameters) {
+    if (!is.null(names(parms))) parms <- parms[parameters]
+    if (is.list(parms) && all(lengths(parms) == 1L)) parms <- unlist(parms, FALSE, FALSE)
+    given <- names(state)
+    values <- c(t, state, parms, use.names = FALSE)
+    fits <- is.double(values) && !anyNA(values) && length(t) == 1L &&
+      length(state) == length(states) && length(parms) == length(parameters)
+    if (fits && (all(given == states) || !any(match(given, states, 0L)))) values
+  }
+
+  .within <- function(x, low, high = Inf) if (any(x < low, x > high, na.rm = TRUE)) NaN else x
 
   .require <- function(holds, assumption) {
     broken <- which(is.na(holds) | !holds)
@@ -111,6 +125,36 @@
 # Accuracy: relative error within 1e-14 where sampled and well conditioned.
 # Operations: 26.
 patch_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("x_1", "x_2", "y"),
+    c("a_1", "a_2", "L_1", "L_2", "e_1", "e_2", "lambda_1", "lambda_2", "m_1", "m_2", "v_1", "v_2")
+  )
+  if (!check && !is.null(.p)) {
+    x_1 <- .p[[2L]]
+    x_2 <- .p[[3L]]
+    y <- .p[[4L]]
+    a_1 <- .p[[5L]]
+    a_2 <- .p[[6L]]
+    L_1 <- .p[[7L]]
+    L_2 <- .p[[8L]]
+    e_1 <- .p[[9L]]
+    e_2 <- .p[[10L]]
+    lambda_1 <- .p[[11L]]
+    lambda_2 <- .p[[12L]]
+    m_1 <- .p[[13L]]
+    m_2 <- .p[[14L]]
+    v_1 <- .p[[15L]]
+    v_2 <- .p[[16L]]
+    w0 <- v_2 * (lambda_2 * e_2 * x_2 - m_2) + v_1 * (lambda_1 * e_1 * x_1 - m_1)
+    return(list(c(
+      a_1 * x_1 * (1 - x_1 / L_1) - v_1 * lambda_1 * y * x_1,
+      a_2 * x_2 * (1 - x_2 / L_2) - v_2 * lambda_2 * y * x_2,
+      y * w0
+    )))
+  }
   .state(state, "x_1", "x_2", "y")
   .parameters(
     parms,
@@ -186,7 +230,7 @@ environment(patch_rhs) <- .derivata_krivan2010
 #     lambda_1 > 0; lambda_2 > 0; m_1 > 0; m_2 > 0; v_1 >= 0; v_1 <= 1; v_2 >= 0; v_2 <=
 #     1.
 # Verdict: no claim checks this formula.
-# Accuracy: relative error within 1e-14 where sampled and well conditioned.
+# Accuracy: relative error within 1e-13 where sampled and well conditioned.
 # Operations: 37.
 patch_jacobian <- function(t, state, parms, check = FALSE) {
   .state(state, "x_1", "x_2", "y")
@@ -366,8 +410,19 @@ ifd_preference <- function(y, r_1, r_2, K_1, K_2, check = FALSE) {
   suppressWarnings({
     w0 <- r_1 - r_2
     w1 <- K_1 * w0 / r_1
-    w2 <- pmax(0, K_1 * (K_2 * w0 + r_2 * y) / ((K_1 * r_2 + K_2 * r_1) * y))
-    .recycled(.n, .select(y <= w1, 1, .select(w1 < y, w2, NaN)))
+    w2 <- y <= w1
+    if (!isTRUE(all(w2))) {
+      w3 <- w1 < y
+    }
+    w4 <- NaN
+    if (!isTRUE(all(w2)) && any(w3, na.rm = TRUE)) {
+      w4 <- pmax(0, K_1 * (K_2 * w0 + r_2 * y) / ((K_1 * r_2 + K_2 * r_1) * y))
+    }
+    w5 <- NaN
+    if (!isTRUE(all(w2))) {
+      w5 <- .select(w3, w4, NaN)
+    }
+    .recycled(.n, .select(w2, 1, w5))
   })
 }
 environment(ifd_preference) <- .derivata_krivan2010
@@ -382,6 +437,32 @@ environment(ifd_preference) <- .derivata_krivan2010
 # Accuracy: relative error within 1e-13 where sampled and well conditioned.
 # Operations: 20.
 ifd_growth_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(t, state, parms, c("y"), c("r_1", "r_2", "K_1", "K_2"))
+  if (!check && !is.null(.p)) {
+    y <- .p[[2L]]
+    r_1 <- .p[[3L]]
+    r_2 <- .p[[4L]]
+    K_1 <- .p[[5L]]
+    K_2 <- .p[[6L]]
+    w0 <- K_1 * (r_1 - r_2) / r_1
+    w1 <- y <= w0
+    w2 <- NaN
+    if (any(w1, na.rm = TRUE)) {
+      w2 <- r_1 * y * (K_1 - y) / K_1
+    }
+    if (!isTRUE(all(w1))) {
+      w3 <- w0 < y
+    }
+    w4 <- NaN
+    if (!isTRUE(all(w1)) && any(w3, na.rm = TRUE)) {
+      w4 <- r_2 * r_1 * y * (K_2 + K_1 - y) / (K_1 * r_2 + K_2 * r_1)
+    }
+    w5 <- NaN
+    if (!isTRUE(all(w1))) {
+      w5 <- (if (any(w3, na.rm = TRUE)) w4 else NaN)
+    }
+    return(list(c((if (any(w1, na.rm = TRUE)) w2 else w5))))
+  }
   .state(state, "y")
   .parameters(parms, "r_1", "r_2", "K_1", "K_2")
   .n <- .points(t, y, r_1, r_2, K_1, K_2)
@@ -395,8 +476,23 @@ ifd_growth_rhs <- function(t, state, parms, check = FALSE) {
   })
   suppressWarnings({
     w0 <- K_1 * (r_1 - r_2) / r_1
-    w1 <- r_2 * r_1 * y * (K_2 + K_1 - y) / (K_1 * r_2 + K_2 * r_1)
-    .rates(.n, c(1), .select(y <= w0, r_1 * y * (K_1 - y) / K_1, .select(w0 < y, w1, NaN)))
+    w1 <- y <= w0
+    w2 <- NaN
+    if (any(w1, na.rm = TRUE)) {
+      w2 <- r_1 * y * (K_1 - y) / K_1
+    }
+    if (!isTRUE(all(w1))) {
+      w3 <- w0 < y
+    }
+    w4 <- NaN
+    if (!isTRUE(all(w1)) && any(w3, na.rm = TRUE)) {
+      w4 <- r_2 * r_1 * y * (K_2 + K_1 - y) / (K_1 * r_2 + K_2 * r_1)
+    }
+    w5 <- NaN
+    if (!isTRUE(all(w1))) {
+      w5 <- .select(w3, w4, NaN)
+    }
+    .rates(.n, c(1), .select(w1, w2, w5))
   })
 }
 environment(ifd_growth_rhs) <- .derivata_krivan2010
@@ -425,10 +521,25 @@ ifd_growth_jacobian <- function(t, state, parms, check = FALSE) {
   })
   suppressWarnings({
     w0 <- K_1 * (r_1 - r_2) / r_1
-    w1 <- r_2 * r_1
-    w2 <- K_1 * r_2 + K_2 * r_1
-    w3 <- .select(w0 < y, w1 * (K_2 + K_1 - y) / w2 - w1 * y / w2, NaN)
-    .entries(.n, c(1, 1), .select(y <= w0, r_1 * (K_1 - y) / K_1 - r_1 * y / K_1, w3))
+    w1 <- y <= w0
+    w2 <- NaN
+    if (any(w1, na.rm = TRUE)) {
+      w2 <- r_1 * (K_1 - y) / K_1 - r_1 * y / K_1
+    }
+    if (!isTRUE(all(w1))) {
+      w3 <- w0 < y
+    }
+    w6 <- NaN
+    if (!isTRUE(all(w1)) && any(w3, na.rm = TRUE)) {
+      w4 <- r_2 * r_1
+      w5 <- K_1 * r_2 + K_2 * r_1
+      w6 <- w4 * (K_2 + K_1 - y) / w5 - w4 * y / w5
+    }
+    w7 <- NaN
+    if (!isTRUE(all(w1))) {
+      w7 <- .select(w3, w6, NaN)
+    }
+    .entries(.n, c(1, 1), .select(w1, w2, w7))
   })
 }
 environment(ifd_growth_jacobian) <- .derivata_krivan2010
@@ -468,6 +579,33 @@ environment(switching_density) <- .derivata_krivan2010
 # Accuracy: relative error within 1e-13 where sampled and well conditioned.
 # Operations: 24.
 diet_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("x_1", "y"),
+    c("x_2", "a_1", "L_1", "e_1", "e_2", "lambda_1", "lambda_2", "h_1", "h_2", "u_2", "m")
+  )
+  if (!check && !is.null(.p)) {
+    x_1 <- .p[[2L]]
+    y <- .p[[3L]]
+    x_2 <- .p[[4L]]
+    a_1 <- .p[[5L]]
+    L_1 <- .p[[6L]]
+    e_1 <- .p[[7L]]
+    e_2 <- .p[[8L]]
+    lambda_1 <- .p[[9L]]
+    lambda_2 <- .p[[10L]]
+    h_1 <- .p[[11L]]
+    h_2 <- .p[[12L]]
+    u_2 <- .p[[13L]]
+    m <- .p[[14L]]
+    w0 <- 1 + u_2 * h_2 * lambda_2 * x_2 + h_1 * lambda_1 * x_1
+    return(list(c(
+      a_1 * x_1 * (1 - x_1 / L_1) - lambda_1 * y * x_1 / w0,
+      y * ((u_2 * lambda_2 * e_2 * x_2 + lambda_1 * e_1 * x_1) / w0 - m)
+    )))
+  }
   .state(state, "x_1", "y")
   .parameters(
     parms,
@@ -524,7 +662,7 @@ environment(diet_rhs) <- .derivata_krivan2010
 # Verdict: no claim checks this formula.
 # Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
 #     common denominator.
-# Operations: 44.
+# Operations: 39.
 diet_jacobian <- function(t, state, parms, check = FALSE) {
   .state(state, "x_1", "y")
   .parameters(
@@ -561,16 +699,14 @@ diet_jacobian <- function(t, state, parms, check = FALSE) {
   })
   w0 <- 1 + u_2 * h_2 * lambda_2 * x_2
   w1 <- w0 + h_1 * lambda_1 * x_1
-  w2 <- 1 / w1
-  w3 <- w1 * w1
-  w4 <- a_1 * (1 - x_1 / L_1) - lambda_1 * y * w2 - a_1 * x_1 / L_1
+  w2 <- w1 * w1
   .entries(
     .n,
     c(2, 2),
-    w4 + h_1 * (lambda_1 * lambda_1) * y * x_1 / w3,
-    -lambda_1 * x_1 * w2,
-    y * (lambda_1 * (e_1 * w0 - u_2 * h_1 * lambda_2 * e_2 * x_2) / w3),
-    (u_2 * lambda_2 * e_2 * x_2 + lambda_1 * e_1 * x_1) * w2 - m
+    -(lambda_1 * L_1 * w0 * y + a_1 * w2 * (2 * x_1 - L_1)) / (L_1 * w2),
+    -lambda_1 * x_1 / w1,
+    y * (lambda_1 * (e_1 * w0 - u_2 * h_1 * lambda_2 * e_2 * x_2) / w2),
+    (u_2 * lambda_2 * e_2 * x_2 + lambda_1 * e_1 * x_1) / w1 - m
   )
 }
 environment(diet_jacobian) <- .derivata_krivan2010
@@ -623,8 +759,10 @@ environment(resource_isocline) <- .derivata_krivan2010
 # Domain: y > 0; x_2 > 0; a_1 > 0; L_1 > 0; lambda_1 > 0; lambda_2 > 0; h_1 > 0; h_2 > 0;
 #     u_2 >= 0; u_2 <= 1.
 # Verdict: compared with print by stable-resource (proved).
-# Accuracy: relative error within 1e-14 where sampled and well conditioned. Rewritten by:
-#     difference of roots.
+# Accuracy: no finite value in a part of its domain, as at y = 321, x_2 = 1.01, a_1 =
+#     70.6, L_1 = 18.4, lambda_1 = 0.44, lambda_2 = 0.011, h_1 = 0.0923, h_2 = 41.3, u_2 =
+#     0.117. Elsewhere relative error within 1e-14 where sampled and well conditioned.
+#     Rewritten by: difference of roots.
 # Operations: 39.
 resource_equilibrium <- function(
   y,
@@ -655,12 +793,16 @@ resource_equilibrium <- function(
     w0 <- h_1 * lambda_1
     w1 <- w0 * L_1
     w2 <- u_2 * h_2 * lambda_2 * x_2
-    w3 <- 4 * h_1
-    w4 <- 1 + w1 + w2
-    w5 <- sqrt(a_1) * sqrt(a_1 * (w4 * w4) - w3 * (lambda_1 * lambda_1) * L_1 * y)
-    w6 <- a_1 * (w1 - 1 - w2)
-    w7 <- w3 * lambda_1 * L_1 * a_1 * (a_1 * (1 + w2) - lambda_1 * y) / (w5 - w6)
-    .recycled(.n, 0.5 * .select(1 - w1 + w2 > 0, w7, w6 + w5) / (w0 * a_1))
+    w3 <- 1 - w1 + w2 > 0
+    w4 <- 4 * h_1
+    w5 <- 1 + w1 + w2
+    w6 <- sqrt(a_1) * sqrt(a_1 * (w5 * w5) - w4 * (lambda_1 * lambda_1) * L_1 * y)
+    w7 <- a_1 * (w1 - 1 - w2)
+    w8 <- NaN
+    if (any(w3, na.rm = TRUE)) {
+      w8 <- w4 * lambda_1 * L_1 * a_1 * (a_1 * (1 + w2) - lambda_1 * y) / (w6 - w7)
+    }
+    .recycled(.n, 0.5 * .select(w3, w8, w7 + w6) / (w0 * a_1))
   })
 }
 environment(resource_equilibrium) <- .derivata_krivan2010
@@ -679,8 +821,10 @@ environment(resource_equilibrium) <- .derivata_krivan2010
 #     e_2/h_2.
 # Verdict: compared with print by invasion-fitness (proved), fitness-is-fractional-linear
 #     (proved).
-# Accuracy: relative error within 1e-14 where sampled and well conditioned. Rewritten by:
-#     difference of roots.
+# Accuracy: no finite value in a part of its domain, as at u_2_tilde = 0.131, u_2 = 0.785,
+#     y = 138, x_2 = 0.0618, a_1 = 0.762, L_1 = 2.5, e_1 = 790, e_2 = 0.945, lambda_1 =
+#     47.8, lambda_2 = 2.64, h_1 = 1.77, h_2 = 85. Elsewhere relative error within 1e-14
+#     where sampled and well conditioned. Rewritten by: difference of roots.
 # Operations: 50.
 invasion_fitness <- function(
   u_2_tilde,
@@ -719,14 +863,18 @@ invasion_fitness <- function(
     w0 <- h_1 * lambda_1 * L_1
     w1 <- h_2 * lambda_2 * x_2
     w2 <- w1 * u_2
-    w3 <- 4 * h_1
-    w4 <- 1 + w0 + w2
-    w5 <- sqrt(a_1) * sqrt(a_1 * (w4 * w4) - w3 * (lambda_1 * lambda_1) * L_1 * y)
-    w6 <- a_1 * (w0 - 1 - w2)
-    w7 <- w3 * lambda_1 * L_1 * a_1 * (a_1 * (1 + w2) - lambda_1 * y) / (w5 - w6)
-    w8 <- .select(1 - w0 + w2 > 0, w7, w6 + w5)
-    w9 <- 0.5 * e_1 * w8 / (h_1 * a_1) + lambda_2 * e_2 * x_2 * u_2_tilde
-    .recycled(.n, w9 / (1 + 0.5 * w8 / a_1 + w1 * u_2_tilde))
+    w3 <- 1 - w0 + w2 > 0
+    w4 <- 4 * h_1
+    w5 <- 1 + w0 + w2
+    w6 <- sqrt(a_1) * sqrt(a_1 * (w5 * w5) - w4 * (lambda_1 * lambda_1) * L_1 * y)
+    w7 <- a_1 * (w0 - 1 - w2)
+    w8 <- NaN
+    if (any(w3, na.rm = TRUE)) {
+      w8 <- w4 * lambda_1 * L_1 * a_1 * (a_1 * (1 + w2) - lambda_1 * y) / (w6 - w7)
+    }
+    w9 <- .select(w3, w8, w7 + w6)
+    w10 <- 0.5 * e_1 * w9 / (h_1 * a_1) + lambda_2 * e_2 * x_2 * u_2_tilde
+    .recycled(.n, w10 / (1 + 0.5 * w9 / a_1 + w1 * u_2_tilde))
   })
 }
 environment(invasion_fitness) <- .derivata_krivan2010
@@ -849,10 +997,28 @@ singular_preference <- function(
     w2 <- lambda_1 * w1 * L_1 - e_2
     w3 <- lambda_1 * lambda_1 * (w1 * w1) * L_1
     w4 <- h_2 * w2 * a_1 * (e_1 + lambda_2 * w1 * x_2) / w3
-    w5 <- w0 * w2 * a_1
-    w6 <- w5 / w3
-    w7 <- .select(w6 < y, (w3 * y - w5) / (h_2 * lambda_2 * w1 * w2 * a_1 * x_2), NaN)
-    .recycled(.n, .select(w4 <= y, 1, .select(y < w4, .select(y <= w6, 0, w7), NaN)))
+    w5 <- w4 <= y
+    if (!isTRUE(all(w5))) {
+      w6 <- y < w4
+    }
+    if (!isTRUE(all(w5)) && any(w6, na.rm = TRUE)) {
+      w7 <- w0 * w2 * a_1
+      w8 <- w7 / w3
+      w9 <- y <= w8
+    }
+    w10 <- NaN
+    if (!isTRUE(all(w5)) && any(w6, na.rm = TRUE) && !isTRUE(all(w9))) {
+      w10 <- .select(w8 < y, (w3 * y - w7) / (h_2 * lambda_2 * w1 * w2 * a_1 * x_2), NaN)
+    }
+    w11 <- NaN
+    if (!isTRUE(all(w5)) && any(w6, na.rm = TRUE)) {
+      w11 <- .select(w9, 0, w10)
+    }
+    w12 <- NaN
+    if (!isTRUE(all(w5))) {
+      w12 <- .select(w6, w11, NaN)
+    }
+    .recycled(.n, .select(w5, 1, w12))
   })
 }
 environment(singular_preference) <- .derivata_krivan2010
@@ -931,6 +1097,43 @@ environment(ess_second_derivative) <- .derivata_krivan2010
 #     difference of roots.
 # Operations: 50.
 consumer_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("y"),
+    c("x_2", "a_1", "L_1", "e_1", "e_2", "lambda_1", "lambda_2", "h_1", "h_2", "u_2", "m")
+  )
+  if (!check && !is.null(.p)) {
+    y <- .p[[2L]]
+    x_2 <- .p[[3L]]
+    a_1 <- .p[[4L]]
+    L_1 <- .p[[5L]]
+    e_1 <- .p[[6L]]
+    e_2 <- .p[[7L]]
+    lambda_1 <- .p[[8L]]
+    lambda_2 <- .p[[9L]]
+    h_1 <- .p[[10L]]
+    h_2 <- .p[[11L]]
+    u_2 <- .p[[12L]]
+    m <- .p[[13L]]
+    w0 <- h_1 * lambda_1 * L_1
+    w1 <- u_2 * h_2 * lambda_2 * x_2
+    w2 <- 1 - w0 + w1 > 0
+    w3 <- 4 * h_1
+    w4 <- 1 + w1
+    w5 <- 1 + w0 + w1
+    w6 <- sqrt(.within(a_1 * (w5 * w5) - w3 * (lambda_1 * lambda_1) * L_1 * y, 0))
+    w7 <- sqrt(.within(a_1, 0)) * w6
+    w8 <- a_1 * (w0 - 1 - w1)
+    w9 <- NaN
+    if (any(w2, na.rm = TRUE)) {
+      w9 <- w3 * lambda_1 * L_1 * a_1 * (a_1 * w4 - lambda_1 * y) / (w7 - w8)
+    }
+    w10 <- w8 + w7
+    w11 <- 0.5 * e_1 * (if (any(w2, na.rm = TRUE)) w9 else w10) / (h_1 * a_1)
+    return(list(c(y * ((u_2 * lambda_2 * e_2 * x_2 + w11) / (w4 + 0.5 * w10 / a_1) - m))))
+  }
   .state(state, "y")
   .parameters(
     parms,
@@ -966,15 +1169,19 @@ consumer_rhs <- function(t, state, parms, check = FALSE) {
   suppressWarnings({
     w0 <- h_1 * lambda_1 * L_1
     w1 <- u_2 * h_2 * lambda_2 * x_2
-    w2 <- 4 * h_1
-    w3 <- 1 + w1
-    w4 <- 1 + w0 + w1
-    w5 <- sqrt(a_1) * sqrt(a_1 * (w4 * w4) - w2 * (lambda_1 * lambda_1) * L_1 * y)
-    w6 <- a_1 * (w0 - 1 - w1)
-    w7 <- w6 + w5
-    w8 <- w2 * lambda_1 * L_1 * a_1 * (a_1 * w3 - lambda_1 * y) / (w5 - w6)
-    w9 <- 0.5 * e_1 * .select(1 - w0 + w1 > 0, w8, w7) / (h_1 * a_1)
-    .rates(.n, c(1), y * ((u_2 * lambda_2 * e_2 * x_2 + w9) / (w3 + 0.5 * w7 / a_1) - m))
+    w2 <- 1 - w0 + w1 > 0
+    w3 <- 4 * h_1
+    w4 <- 1 + w1
+    w5 <- 1 + w0 + w1
+    w6 <- sqrt(a_1) * sqrt(a_1 * (w5 * w5) - w3 * (lambda_1 * lambda_1) * L_1 * y)
+    w7 <- a_1 * (w0 - 1 - w1)
+    w8 <- NaN
+    if (any(w2, na.rm = TRUE)) {
+      w8 <- w3 * lambda_1 * L_1 * a_1 * (a_1 * w4 - lambda_1 * y) / (w6 - w7)
+    }
+    w9 <- w7 + w6
+    w10 <- u_2 * lambda_2 * e_2 * x_2 + 0.5 * e_1 * .select(w2, w8, w9) / (h_1 * a_1)
+    .rates(.n, c(1), y * (w10 / (w4 + 0.5 * w9 / a_1) - m))
   })
 }
 environment(consumer_rhs) <- .derivata_krivan2010
@@ -992,7 +1199,7 @@ environment(consumer_rhs) <- .derivata_krivan2010
 # Domain: y > 0; x_2 > 0; a_1 > 0; L_1 > 0; e_1 > 0; e_2 > 0; lambda_1 > 0; lambda_2 > 0;
 #     h_1 > 0; h_2 > 0; u_2 >= 0; u_2 <= 1; m > 0; e_1/h_1 > e_2/h_2.
 # Verdict: no claim checks this formula.
-# Accuracy: relative error within 1e-14 where sampled and well conditioned. Rewritten by:
+# Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
 #     difference of roots.
 # Operations: 65.
 consumer_jacobian <- function(t, state, parms, check = FALSE) {
@@ -1043,9 +1250,13 @@ consumer_jacobian <- function(t, state, parms, check = FALSE) {
     w11 <- 1 + w4
     w12 <- w11 + 0.5 * w9 / a_1
     w13 <- h_1 * w0 * L_1 * (w1 + w2 * w9 / w10) / (w8 * (w12 * w12))
-    w14 <- w7 * lambda_1 * L_1 * a_1 * (a_1 * w11 - lambda_1 * y) / (w8 - w5)
-    w15 <- (w1 + w2 * .select(1 - w3 + w4 > 0, w14, w9) / w10) / w12
-    .entries(.n, c(1, 1), y * (w13 - w0 * e_1 * L_1 / (w8 * w12)) - m + w15)
+    w14 <- 1 - w3 + w4 > 0
+    w15 <- NaN
+    if (any(w14, na.rm = TRUE)) {
+      w15 <- w7 * lambda_1 * L_1 * a_1 * (a_1 * w11 - lambda_1 * y) / (w8 - w5)
+    }
+    w16 <- (w1 + w2 * .select(w14, w15, w9) / w10) / w12
+    .entries(.n, c(1, 1), y * (w13 - w0 * e_1 * L_1 / (w8 * w12)) - m + w16)
   })
 }
 environment(consumer_jacobian) <- .derivata_krivan2010

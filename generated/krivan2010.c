@@ -259,10 +259,20 @@ double krivan2010_ifd_preference(
     const double w0 = r_1 - r_2;
     const double w1 = K_1 * w0 / r_1;
     const int w2 = y <= w1;
-    const int w3 = w1 < y;
-    const double w4 = K_1 * (K_2 * w0 + r_2 * y) / ((K_1 * r_2 + K_2 * r_1) * y);
-    const double w5 = (0.0 > w4) | (0.0 != 0.0) ? 0.0 : w4;
-    const double w6 = w3 ? w5 : (double)NAN;
+    int w3 = 0;
+    if (!w2) {
+        w3 = w1 < y;
+    }
+    double w4 = 0;
+    double w5 = 0;
+    if (!w2 && w3) {
+        w4 = K_1 * (K_2 * w0 + r_2 * y) / ((K_1 * r_2 + K_2 * r_1) * y);
+        w5 = 0.0 > w4 || isnan(0.0) ? 0.0 : w4;
+    }
+    double w6 = 0;
+    if (!w2) {
+        w6 = w3 ? w5 : (double)NAN;
+    }
     return w2 ? 1.0 : w6;
 }
 
@@ -298,10 +308,22 @@ void krivan2010_ifd_growth_rhs(
     const double y = state[0];
     const double w0 = K_1 * (r_1 - r_2) / r_1;
     const int w1 = y <= w0;
-    const double w2 = r_1 * y * (K_1 - y) / K_1;
-    const int w3 = w0 < y;
-    const double w4 = r_2 * r_1 * y * (K_2 + K_1 - y) / (K_1 * r_2 + K_2 * r_1);
-    const double w5 = w3 ? w4 : (double)NAN;
+    double w2 = 0;
+    if (w1) {
+        w2 = r_1 * y * (K_1 - y) / K_1;
+    }
+    int w3 = 0;
+    if (!w1) {
+        w3 = w0 < y;
+    }
+    double w4 = 0;
+    if (!w1 && w3) {
+        w4 = r_2 * r_1 * y * (K_2 + K_1 - y) / (K_1 * r_2 + K_2 * r_1);
+    }
+    double w5 = 0;
+    if (!w1) {
+        w5 = w3 ? w4 : (double)NAN;
+    }
     out[0] = w1 ? w2 : w5;
 }
 
@@ -343,12 +365,26 @@ void krivan2010_ifd_growth_jacobian(
     const double y = state[0];
     const double w0 = K_1 * (r_1 - r_2) / r_1;
     const int w1 = y <= w0;
-    const double w2 = r_1 * (K_1 - y) / K_1 - r_1 * y / K_1;
-    const int w3 = w0 < y;
-    const double w4 = r_2 * r_1;
-    const double w5 = K_1 * r_2 + K_2 * r_1;
-    const double w6 = w4 * (K_2 + K_1 - y) / w5 - w4 * y / w5;
-    const double w7 = w3 ? w6 : (double)NAN;
+    double w2 = 0;
+    if (w1) {
+        w2 = r_1 * (K_1 - y) / K_1 - r_1 * y / K_1;
+    }
+    int w3 = 0;
+    if (!w1) {
+        w3 = w0 < y;
+    }
+    double w4 = 0;
+    double w5 = 0;
+    double w6 = 0;
+    if (!w1 && w3) {
+        w4 = r_2 * r_1;
+        w5 = K_1 * r_2 + K_2 * r_1;
+        w6 = w4 * (K_2 + K_1 - y) / w5 - w4 * y / w5;
+    }
+    double w7 = 0;
+    if (!w1) {
+        w7 = w3 ? w6 : (double)NAN;
+    }
     out[0] = w1 ? w2 : w7;
 }
 
@@ -483,13 +519,11 @@ void krivan2010_diet_jacobian(
     const double y = state[1];
     const double w0 = 1.0 + u_2 * h_2 * lambda_2 * x_2;
     const double w1 = w0 + h_1 * lambda_1 * x_1;
-    const double w2 = 1.0 / w1;
-    const double w3 = w1 * w1;
-    const double w4 = a_1 * (1.0 - x_1 / L_1) - lambda_1 * y * w2 - a_1 * x_1 / L_1;
-    out[0] = w4 + h_1 * (lambda_1 * lambda_1) * y * x_1 / w3;
-    out[1] = -lambda_1 * x_1 * w2;
-    out[2] = y * (lambda_1 * (e_1 * w0 - u_2 * h_1 * lambda_2 * e_2 * x_2) / w3);
-    out[3] = (u_2 * lambda_2 * e_2 * x_2 + lambda_1 * e_1 * x_1) * w2 - m;
+    const double w2 = w1 * w1;
+    out[0] = -(lambda_1 * L_1 * w0 * y + a_1 * w2 * (2.0 * x_1 - L_1)) / (L_1 * w2);
+    out[1] = -lambda_1 * x_1 / w1;
+    out[2] = y * (lambda_1 * (e_1 * w0 - u_2 * h_1 * lambda_2 * e_2 * x_2) / w2);
+    out[3] = (u_2 * lambda_2 * e_2 * x_2 + lambda_1 * e_1 * x_1) / w1 - m;
 }
 
 void krivan2010_diet_jacobian_array(
@@ -592,7 +626,10 @@ double krivan2010_resource_equilibrium(
     const double w5 = 1.0 + w1 + w2;
     const double w6 = sqrt(a_1) * sqrt(a_1 * (w5 * w5) - w4 * (lambda_1 * lambda_1) * L_1 * y);
     const double w7 = a_1 * (w1 - 1.0 - w2);
-    const double w8 = w4 * lambda_1 * L_1 * a_1 * (a_1 * (1.0 + w2) - lambda_1 * y) / (w6 - w7);
+    double w8 = 0;
+    if (w3) {
+        w8 = w4 * lambda_1 * L_1 * a_1 * (a_1 * (1.0 + w2) - lambda_1 * y) / (w6 - w7);
+    }
     const double w9 = w7 + w6;
     return 0.5 * (w3 ? w8 : w9) / (w0 * a_1);
 }
@@ -641,7 +678,10 @@ double krivan2010_invasion_fitness(
     const double w5 = 1.0 + w0 + w2;
     const double w6 = sqrt(a_1) * sqrt(a_1 * (w5 * w5) - w4 * (lambda_1 * lambda_1) * L_1 * y);
     const double w7 = a_1 * (w0 - 1.0 - w2);
-    const double w8 = w4 * lambda_1 * L_1 * a_1 * (a_1 * (1.0 + w2) - lambda_1 * y) / (w6 - w7);
+    double w8 = 0;
+    if (w3) {
+        w8 = w4 * lambda_1 * L_1 * a_1 * (a_1 * (1.0 + w2) - lambda_1 * y) / (w6 - w7);
+    }
     const double w9 = w7 + w6;
     const double w10 = w3 ? w8 : w9;
     const double w11 = 0.5 * e_1 * w10 / (h_1 * a_1) + lambda_2 * e_2 * x_2 * u_2_tilde;
@@ -777,15 +817,34 @@ double krivan2010_singular_preference(
     const double w3 = lambda_1 * lambda_1 * (w1 * w1) * L_1;
     const double w4 = h_2 * w2 * a_1 * (e_1 + lambda_2 * w1 * x_2) / w3;
     const int w5 = w4 <= y;
-    const int w6 = y < w4;
-    const double w7 = w0 * w2 * a_1;
-    const double w8 = w7 / w3;
-    const int w9 = y <= w8;
-    const int w10 = w8 < y;
-    const double w11 = (w3 * y - w7) / (h_2 * lambda_2 * w1 * w2 * a_1 * x_2);
-    const double w12 = w10 ? w11 : (double)NAN;
-    const double w13 = w9 ? 0.0 : w12;
-    const double w14 = w6 ? w13 : (double)NAN;
+    int w6 = 0;
+    if (!w5) {
+        w6 = y < w4;
+    }
+    double w7 = 0;
+    double w8 = 0;
+    int w9 = 0;
+    if (!w5 && w6) {
+        w7 = w0 * w2 * a_1;
+        w8 = w7 / w3;
+        w9 = y <= w8;
+    }
+    int w10 = 0;
+    double w11 = 0;
+    double w12 = 0;
+    if (!w5 && w6 && !w9) {
+        w10 = w8 < y;
+        w11 = (w3 * y - w7) / (h_2 * lambda_2 * w1 * w2 * a_1 * x_2);
+        w12 = w10 ? w11 : (double)NAN;
+    }
+    double w13 = 0;
+    if (!w5 && w6) {
+        w13 = w9 ? 0.0 : w12;
+    }
+    double w14 = 0;
+    if (!w5) {
+        w14 = w6 ? w13 : (double)NAN;
+    }
     return w5 ? 1.0 : w14;
 }
 
@@ -890,7 +949,10 @@ void krivan2010_consumer_rhs(
     const double w5 = 1.0 + w0 + w1;
     const double w6 = sqrt(a_1) * sqrt(a_1 * (w5 * w5) - w3 * (lambda_1 * lambda_1) * L_1 * y);
     const double w7 = a_1 * (w0 - 1.0 - w1);
-    const double w8 = w3 * lambda_1 * L_1 * a_1 * (a_1 * w4 - lambda_1 * y) / (w6 - w7);
+    double w8 = 0;
+    if (w2) {
+        w8 = w3 * lambda_1 * L_1 * a_1 * (a_1 * w4 - lambda_1 * y) / (w6 - w7);
+    }
     const double w9 = w7 + w6;
     const double w10 = u_2 * lambda_2 * e_2 * x_2 + 0.5 * e_1 * (w2 ? w8 : w9) / (h_1 * a_1);
     out[0] = y * (w10 / (w4 + 0.5 * w9 / a_1) - m);
@@ -964,7 +1026,10 @@ void krivan2010_consumer_jacobian(
     const double w12 = w11 + 0.5 * w9 / a_1;
     const double w13 = h_1 * w0 * L_1 * (w1 + w2 * w9 / w10) / (w8 * (w12 * w12));
     const int w14 = 1.0 - w3 + w4 > 0.0;
-    const double w15 = w7 * lambda_1 * L_1 * a_1 * (a_1 * w11 - lambda_1 * y) / (w8 - w5);
+    double w15 = 0;
+    if (w14) {
+        w15 = w7 * lambda_1 * L_1 * a_1 * (a_1 * w11 - lambda_1 * y) / (w8 - w5);
+    }
     const double w16 = y * (w13 - w0 * e_1 * L_1 / (w8 * w12)) - m;
     out[0] = w16 + (w1 + w2 * (w14 ? w15 : w9) / w10) / w12;
 }

@@ -71,7 +71,7 @@ const char *krivan2010_patch_rhs_check(
  *     lambda_1 > 0; lambda_2 > 0; m_1 > 0; m_2 > 0; v_1 >= 0; v_1 <= 1; v_2 >= 0; v_2 <=
  *     1.
  * Verdict: no claim checks this formula.
- * Accuracy: relative error within 1e-14 where sampled and well conditioned.
+ * Accuracy: relative error within 1e-13 where sampled and well conditioned.
  * Operations: 37.
  */
 void krivan2010_patch_jacobian(
@@ -292,7 +292,7 @@ const char *krivan2010_diet_rhs_check(
  * Verdict: no claim checks this formula.
  * Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
  *     common denominator.
- * Operations: 44.
+ * Operations: 39.
  */
 void krivan2010_diet_jacobian(
     double t, const double state[2], double x_2, double a_1, double L_1, double e_1,
@@ -345,8 +345,10 @@ const char *krivan2010_resource_isocline_check(
  * Domain: y > 0; x_2 > 0; a_1 > 0; L_1 > 0; lambda_1 > 0; lambda_2 > 0; h_1 > 0; h_2 > 0;
  *     u_2 >= 0; u_2 <= 1.
  * Verdict: compared with print by stable-resource (proved).
- * Accuracy: relative error within 1e-14 where sampled and well conditioned. Rewritten by:
- *     difference of roots.
+ * Accuracy: no finite value in a part of its domain, as at y = 321, x_2 = 1.01, a_1 =
+ *     70.6, L_1 = 18.4, lambda_1 = 0.44, lambda_2 = 0.011, h_1 = 0.0923, h_2 = 41.3, u_2 =
+ *     0.117. Elsewhere relative error within 1e-14 where sampled and well conditioned.
+ *     Rewritten by: difference of roots.
  * Operations: 39.
  */
 double krivan2010_resource_equilibrium(
@@ -377,8 +379,10 @@ const char *krivan2010_resource_equilibrium_check(
  *     e_2/h_2.
  * Verdict: compared with print by invasion-fitness (proved), fitness-is-fractional-linear
  *     (proved).
- * Accuracy: relative error within 1e-14 where sampled and well conditioned. Rewritten by:
- *     difference of roots.
+ * Accuracy: no finite value in a part of its domain, as at u_2_tilde = 0.131, u_2 = 0.785,
+ *     y = 138, x_2 = 0.0618, a_1 = 0.762, L_1 = 2.5, e_1 = 790, e_2 = 0.945, lambda_1 =
+ *     47.8, lambda_2 = 2.64, h_1 = 1.77, h_2 = 85. Elsewhere relative error within 1e-14
+ *     where sampled and well conditioned. Rewritten by: difference of roots.
  * Operations: 50.
  */
 double krivan2010_invasion_fitness(
@@ -556,7 +560,7 @@ const char *krivan2010_consumer_rhs_check(
  * Domain: y > 0; x_2 > 0; a_1 > 0; L_1 > 0; e_1 > 0; e_2 > 0; lambda_1 > 0; lambda_2 > 0;
  *     h_1 > 0; h_2 > 0; u_2 >= 0; u_2 <= 1; m > 0; e_1/h_1 > e_2/h_2.
  * Verdict: no claim checks this formula.
- * Accuracy: relative error within 1e-14 where sampled and well conditioned. Rewritten by:
+ * Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
  *     difference of roots.
  * Operations: 65.
  */

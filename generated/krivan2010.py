@@ -201,7 +201,7 @@ def patch_jacobian(
         lambda_1 > 0; lambda_2 > 0; m_1 > 0; m_2 > 0; v_1 >= 0; v_1 <= 1; v_2 >= 0; v_2 <=
         1.
     Verdict: no claim checks this formula.
-    Accuracy: relative error within 1e-14 where sampled and well conditioned.
+    Accuracy: relative error within 1e-13 where sampled and well conditioned.
     Operations: 37.
     """
     _inputs = (
@@ -815,7 +815,7 @@ def diet_jacobian(
     Verdict: no claim checks this formula.
     Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
         common denominator.
-    Operations: 44.
+    Operations: 39.
     """
     _inputs = (t, *_states(state, 2), x_2, a_1, L_1, e_1, e_2, lambda_1, lambda_2, h_1, h_2, u_2, m)
     if check:
@@ -859,14 +859,12 @@ def _diet_jacobian_kernel(
 ) -> Any:
     w0 = 1.0 + u_2 * h_2 * lambda_2 * x_2
     w1 = w0 + h_1 * lambda_1 * x_1
-    w2 = 1.0 / w1
-    w3 = w1 * w1
-    w4 = a_1 * (1.0 - x_1 / L_1) - lambda_1 * y * w2 - a_1 * x_1 / L_1
+    w2 = w1 * w1
     return (
-        w4 + h_1 * (lambda_1 * lambda_1) * y * x_1 / w3,
-        -lambda_1 * x_1 * w2,
-        y * (lambda_1 * (e_1 * w0 - u_2 * h_1 * lambda_2 * e_2 * x_2) / w3),
-        (u_2 * lambda_2 * e_2 * x_2 + lambda_1 * e_1 * x_1) * w2 - m,
+        -(lambda_1 * L_1 * w0 * y + a_1 * w2 * (2.0 * x_1 - L_1)) / (L_1 * w2),
+        -lambda_1 * x_1 / w1,
+        y * (lambda_1 * (e_1 * w0 - u_2 * h_1 * lambda_2 * e_2 * x_2) / w2),
+        (u_2 * lambda_2 * e_2 * x_2 + lambda_1 * e_1 * x_1) / w1 - m,
     )
 
 
@@ -1013,8 +1011,10 @@ def resource_equilibrium(
     Domain: y > 0; x_2 > 0; a_1 > 0; L_1 > 0; lambda_1 > 0; lambda_2 > 0; h_1 > 0; h_2 > 0;
         u_2 >= 0; u_2 <= 1.
     Verdict: compared with print by stable-resource (proved).
-    Accuracy: relative error within 1e-14 where sampled and well conditioned. Rewritten by:
-        difference of roots.
+    Accuracy: no finite value in a part of its domain, as at y = 321, x_2 = 1.01, a_1 =
+        70.6, L_1 = 18.4, lambda_1 = 0.44, lambda_2 = 0.011, h_1 = 0.0923, h_2 = 41.3, u_2 =
+        0.117. Elsewhere relative error within 1e-14 where sampled and well conditioned.
+        Rewritten by: difference of roots.
     Operations: 39.
     """
     _inputs = (y, x_2, a_1, L_1, lambda_1, lambda_2, h_1, h_2, u_2)
@@ -1119,8 +1119,10 @@ def invasion_fitness(
         e_2/h_2.
     Verdict: compared with print by invasion-fitness (proved), fitness-is-fractional-linear
         (proved).
-    Accuracy: relative error within 1e-14 where sampled and well conditioned. Rewritten by:
-        difference of roots.
+    Accuracy: no finite value in a part of its domain, as at u_2_tilde = 0.131, u_2 = 0.785,
+        y = 138, x_2 = 0.0618, a_1 = 0.762, L_1 = 2.5, e_1 = 790, e_2 = 0.945, lambda_1 =
+        47.8, lambda_2 = 2.64, h_1 = 1.77, h_2 = 85. Elsewhere relative error within 1e-14
+        where sampled and well conditioned. Rewritten by: difference of roots.
     Operations: 50.
     """
     _inputs = (u_2_tilde, u_2, y, x_2, a_1, L_1, e_1, e_2, lambda_1, lambda_2, h_1, h_2)
@@ -1754,7 +1756,7 @@ def consumer_jacobian(
     Domain: y > 0; x_2 > 0; a_1 > 0; L_1 > 0; e_1 > 0; e_2 > 0; lambda_1 > 0; lambda_2 > 0;
         h_1 > 0; h_2 > 0; u_2 >= 0; u_2 <= 1; m > 0; e_1/h_1 > e_2/h_2.
     Verdict: no claim checks this formula.
-    Accuracy: relative error within 1e-14 where sampled and well conditioned. Rewritten by:
+    Accuracy: relative error within 1e-13 where sampled and well conditioned. Rewritten by:
         difference of roots.
     Operations: 65.
     """
@@ -1961,6 +1963,8 @@ _NAN, _INFINITY = math.nan, math.inf
 def _special(name: str) -> _Kernel:
     """A function that NumPy lacks: SciPy's if that is installed, or else the standard library's."""
 
+    has_scipy = importlib.util.find_spec("scipy") is not None
+
     def at(x: float) -> float:
         try:
             return float(getattr(math, name)(x))
@@ -1969,7 +1973,7 @@ def _special(name: str) -> _Kernel:
             return math.inf if too_large or name == "lgamma" else math.nan
 
     def each(x: Any) -> Any:
-        if np.size(x) > 1000 and importlib.util.find_spec("scipy"):
+        if has_scipy:
             special = importlib.import_module("scipy.special")
             return getattr(special, "gammaln" if name == "lgamma" else name)(x)
         return np.reshape([at(one) for one in np.ravel(x).tolist()], np.shape(x))

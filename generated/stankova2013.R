@@ -35,8 +35,9 @@
   # A vector or a matrix from its entries row by row. Several points add a last dimension.
   .entries <- function(n, shape, ...) {
     values <- if (n == 1) c(..., use.names = FALSE) else t(vapply(list(...), rep_len, double(n), n))
-    if (length(shape) == 2) values <- aperm(array(values, c(rev(shape), n)), c(2, 1, 3))
-    if (n != 1 || length(shape) == 2) dim(values) <- c(shape, if (n != 1) n)
+    axes <- length(shape)
+    if (axes > 1) values <- aperm(array(values, c(rev(shape), n)), c(axes:1, axes + 1))
+    if (n != 1 || axes > 1) dim(values) <- c(shape, if (n != 1) n)
     values
   }
 
@@ -66,6 +67,19 @@
     caller <- parent.frame()
     for (name in wanted) caller[[name]] <- parms[[name]]
   }
+
+  # The time, the state and the parameters in one vector, if they are plainly one point.
+  .point <- function(t, state, parms, states, parameters) {
+    if (!is.null(names(parms))) parms <- parms[parameters]
+    if (is.list(parms) && all(lengths(parms) == 1L)) parms <- unlist(parms, FALSE, FALSE)
+    given <- names(state)
+    values <- c(t, state, parms, use.names = FALSE)
+    fits <- is.double(values) && !anyNA(values) && length(t) == 1L &&
+      length(state) == length(states) && length(parms) == length(parameters)
+    if (fits && (all(given == states) || !any(match(given, states, 0L)))) values
+  }
+
+  .within <- function(x, low, high = Inf) if (any(x < low, x > high, na.rm = TRUE)) NaN else x
 
   .require <- function(holds, assumption) {
     broken <- which(is.na(holds) | !holds)
@@ -154,6 +168,27 @@ environment(prey_payoff) <- .derivata_stankova2013
 # Accuracy: relative error within 1e-13 where sampled and well conditioned.
 # Operations: 14.
 populations_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("P", "R"),
+    c("u_P", "u_R", "alpha_P", "beta_P", "alpha_R", "beta_R")
+  )
+  if (!check && !is.null(.p)) {
+    P <- .p[[2L]]
+    R <- .p[[3L]]
+    u_P <- .p[[4L]]
+    u_R <- .p[[5L]]
+    alpha_P <- .p[[6L]]
+    beta_P <- .p[[7L]]
+    alpha_R <- .p[[8L]]
+    beta_R <- .p[[9L]]
+    return(list(c(
+      beta_P * u_R * u_P * R * P - alpha_P * u_P * P,
+      alpha_R * u_R * R - beta_R * u_R * u_P * R * P
+    )))
+  }
   .state(state, "P", "R")
   .parameters(parms, "u_P", "u_R", "alpha_P", "beta_P", "alpha_R", "beta_R")
   .n <- .points(t, P, R, u_P, u_R, alpha_P, beta_P, alpha_R, beta_R)
@@ -283,6 +318,36 @@ environment(prey_hamiltonian) <- .derivata_stankova2013
 # Accuracy: relative error within 1e-13 where sampled and well conditioned.
 # Operations: 27.
 prey_characteristics_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("P", "R", "b_P", "b_R"),
+    c("u_P", "u_R", "alpha_P", "beta_P", "alpha_R", "beta_R")
+  )
+  if (!check && !is.null(.p)) {
+    P <- .p[[2L]]
+    R <- .p[[3L]]
+    b_P <- .p[[4L]]
+    b_R <- .p[[5L]]
+    u_P <- .p[[6L]]
+    u_R <- .p[[7L]]
+    alpha_P <- .p[[8L]]
+    beta_P <- .p[[9L]]
+    alpha_R <- .p[[10L]]
+    beta_R <- .p[[11L]]
+    w0 <- alpha_P * u_P
+    w1 <- beta_P * u_R * u_P
+    w2 <- w1 * R
+    w3 <- beta_R * u_R * u_P
+    w4 <- alpha_R * u_R
+    return(list(c(
+      w0 * P - w2 * P,
+      w3 * R * P - w4 * R,
+      b_P * (w2 - w0) - w3 * b_R * R,
+      1 - u_R + b_R * (w4 - w3 * P) + w1 * b_P * P
+    )))
+  }
   .state(state, "P", "R", "b_P", "b_R")
   .parameters(parms, "u_P", "u_R", "alpha_P", "beta_P", "alpha_R", "beta_R")
   .n <- .points(t, P, R, b_P, b_R, u_P, u_R, alpha_P, beta_P, alpha_R, beta_R)
@@ -631,6 +696,36 @@ environment(predator_hamiltonian) <- .derivata_stankova2013
 # Accuracy: relative error within 1e-14 where sampled and well conditioned.
 # Operations: 29.
 predator_characteristics_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("P", "R", "a_P", "a_R"),
+    c("u_P", "u_R", "alpha_P", "beta_P", "alpha_R", "beta_R")
+  )
+  if (!check && !is.null(.p)) {
+    P <- .p[[2L]]
+    R <- .p[[3L]]
+    a_P <- .p[[4L]]
+    a_R <- .p[[5L]]
+    u_P <- .p[[6L]]
+    u_R <- .p[[7L]]
+    alpha_P <- .p[[8L]]
+    beta_P <- .p[[9L]]
+    alpha_R <- .p[[10L]]
+    beta_R <- .p[[11L]]
+    w0 <- alpha_P * u_P
+    w1 <- beta_P * u_R * u_P
+    w2 <- w1 * R
+    w3 <- beta_R * u_R * u_P
+    w4 <- alpha_R * u_R
+    return(list(c(
+      w0 * P - w2 * P,
+      w3 * R * P - w4 * R,
+      a_P * (w2 - w0) - w0 + w2 - w3 * a_R * R,
+      a_R * (w4 - w3 * P) + w1 * P + w1 * a_P * P
+    )))
+  }
   .state(state, "P", "R", "a_P", "a_R")
   .parameters(parms, "u_P", "u_R", "alpha_P", "beta_P", "alpha_R", "beta_R")
   .n <- .points(t, P, R, a_P, a_R, u_P, u_R, alpha_P, beta_P, alpha_R, beta_R)
@@ -898,6 +993,42 @@ environment(joint_singular_prey_control) <- .derivata_stankova2013
 # Accuracy: relative error within 1e-14 where sampled and well conditioned.
 # Operations: 45.
 energy_control_characteristics_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("E_R", "P", "R", "b_E", "b_P", "b_R"),
+    c("u_R", "alpha", "beta", "gamma", "m", "d")
+  )
+  if (!check && !is.null(.p)) {
+    E_R <- .p[[2L]]
+    P <- .p[[3L]]
+    R <- .p[[4L]]
+    b_E <- .p[[5L]]
+    b_P <- .p[[6L]]
+    b_R <- .p[[7L]]
+    u_R <- .p[[8L]]
+    alpha <- .p[[9L]]
+    beta <- .p[[10L]]
+    gamma <- .p[[11L]]
+    m <- .p[[12L]]
+    d <- .p[[13L]]
+    w0 <- d * u_R
+    w1 <- 1 - u_R
+    w2 <- m * w1
+    w3 <- gamma * beta * u_R
+    w4 <- w3 * R
+    w5 <- beta * u_R
+    w6 <- gamma * u_R
+    return(list(c(
+      w0 * E_R - w0 + w2 * E_R,
+      alpha * P - w4 * P,
+      alpha * R + w5 * R * P - w6 * R * E_R,
+      -(w0 + w2) * b_E + w1 * R + w6 * b_R * R,
+      b_P * (w4 - alpha) - w5 * b_R * R,
+      w3 * b_P * P + b_R * (w6 * E_R - alpha - w5 * P) + w1 * E_R
+    )))
+  }
   .state(state, "E_R", "P", "R", "b_E", "b_P", "b_R")
   .parameters(parms, "u_R", "alpha", "beta", "gamma", "m", "d")
   .n <- .points(t, E_R, P, R, b_E, b_P, b_R, u_R, alpha, beta, gamma, m, d)
@@ -1204,6 +1335,57 @@ environment(energy_control_singular_control) <- .derivata_stankova2013
 # Accuracy: relative error within 1e-14 where sampled and well conditioned.
 # Operations: 65.
 energy_game_predator_characteristics_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("E_P", "E_R", "P", "R", "a_E_P", "a_E_R", "a_P", "a_R"),
+    c("u_P", "u_R", "alpha", "beta", "gamma", "delta", "varepsilon", "a", "d", "e", "f", "c", "h", "g")
+  )
+  if (!check && !is.null(.p)) {
+    E_P <- .p[[2L]]
+    E_R <- .p[[3L]]
+    P <- .p[[4L]]
+    R <- .p[[5L]]
+    a_E_P <- .p[[6L]]
+    a_E_R <- .p[[7L]]
+    a_P <- .p[[8L]]
+    a_R <- .p[[9L]]
+    u_P <- .p[[10L]]
+    u_R <- .p[[11L]]
+    alpha <- .p[[12L]]
+    beta <- .p[[13L]]
+    gamma <- .p[[14L]]
+    delta <- .p[[15L]]
+    varepsilon <- .p[[16L]]
+    a <- .p[[17L]]
+    d <- .p[[18L]]
+    e <- .p[[19L]]
+    f <- .p[[20L]]
+    c <- .p[[21L]]
+    h <- .p[[22L]]
+    g <- .p[[23L]]
+    w0 <- a * u_P
+    w1 <- e * u_R * u_P
+    w2 <- c * a * (1 - u_P)
+    w3 <- d * u_R
+    w4 <- h * d * (1 - u_R)
+    w5 <- delta * beta * u_P
+    w6 <- w5 * P
+    w7 <- gamma * u_R * u_P
+    w8 <- delta * u_R
+    w9 <- w5 * E_P
+    return(list(c(
+      w0 * E_P - w1 * R + w2 * E_P,
+      w3 * E_R - g * f * u_R + w4 * E_R,
+      alpha * P - w6 * E_P,
+      varepsilon * R + w7 * R * P - w8 * R * E_R,
+      -(w0 + w2) * a_E_P + w6 + w5 * a_P * P,
+      -(w3 + w4) * a_E_R + w8 * a_R * R,
+      a_P * (w9 - alpha) - alpha - w7 * a_R * R + w9,
+      w1 * a_E_P + a_R * (w8 * E_R - varepsilon - w7 * P)
+    )))
+  }
   .state(state, "E_P", "E_R", "P", "R", "a_E_P", "a_E_R", "a_P", "a_R")
   .parameters(
     parms,
@@ -1618,6 +1800,56 @@ environment(energy_game_predator_switching_rate) <- .derivata_stankova2013
 # Accuracy: relative error within 1e-14 where sampled and well conditioned.
 # Operations: 66.
 energy_game_prey_characteristics_rhs <- function(t, state, parms, check = FALSE) {
+  .p <- .point(
+    t,
+    state,
+    parms,
+    c("E_P", "E_R", "P", "R", "b_E_P", "b_E_R", "b_P", "b_R"),
+    c("u_P", "u_R", "alpha", "beta", "gamma", "delta", "varepsilon", "a", "d", "e", "f", "c", "h", "g")
+  )
+  if (!check && !is.null(.p)) {
+    E_P <- .p[[2L]]
+    E_R <- .p[[3L]]
+    P <- .p[[4L]]
+    R <- .p[[5L]]
+    b_E_P <- .p[[6L]]
+    b_E_R <- .p[[7L]]
+    b_P <- .p[[8L]]
+    b_R <- .p[[9L]]
+    u_P <- .p[[10L]]
+    u_R <- .p[[11L]]
+    alpha <- .p[[12L]]
+    beta <- .p[[13L]]
+    gamma <- .p[[14L]]
+    delta <- .p[[15L]]
+    varepsilon <- .p[[16L]]
+    a <- .p[[17L]]
+    d <- .p[[18L]]
+    e <- .p[[19L]]
+    f <- .p[[20L]]
+    c <- .p[[21L]]
+    h <- .p[[22L]]
+    g <- .p[[23L]]
+    w0 <- a * u_P
+    w1 <- e * u_R * u_P
+    w2 <- c * a * (1 - u_P)
+    w3 <- d * u_R
+    w4 <- 1 - u_R
+    w5 <- h * d * w4
+    w6 <- delta * beta * u_P
+    w7 <- gamma * u_R * u_P
+    w8 <- delta * u_R
+    return(list(c(
+      w0 * E_P - w1 * R + w2 * E_P,
+      w3 * E_R - g * f * u_R + w5 * E_R,
+      alpha * P - w6 * P * E_P,
+      varepsilon * R + w7 * R * P - w8 * R * E_R,
+      -(w0 + w2) * b_E_P + w6 * b_P * P,
+      -(w3 + w5) * b_E_R + w4 * R + w8 * b_R * R,
+      b_P * (w6 * E_P - alpha) - w7 * b_R * R,
+      w1 * b_E_P + b_R * (w8 * E_R - varepsilon - w7 * P) + w4 * E_R
+    )))
+  }
   .state(state, "E_P", "E_R", "P", "R", "b_E_P", "b_E_R", "b_P", "b_R")
   .parameters(
     parms,

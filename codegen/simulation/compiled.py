@@ -50,7 +50,7 @@ class CompiledSolver:
         times = np.concatenate((job.times if direction > 0 else -job.times, _NEVER))
         arrays = times, job.inputs, job.atol, job.paths, job.endings
         counts = len(job.times), len(job.inputs), 0
-        addresses = map(ctypes.addressof, map(ctypes.c_char.from_buffer, arrays))
+        addresses = [ctypes.addressof(ctypes.c_char.from_buffer(each.data)) for each in arrays]
         packed = _JOB.pack(*addresses, *counts, job.rtol, job.longest, direction)
         shared = _JobBuffer.from_buffer_copy(packed)
         stopped: list[bool] = []

@@ -22,4 +22,4 @@ def iterate(kernel: Callable[..., Any], job: Job) -> None:
             finite &= np.isfinite(state).all(axis=0)
             job.endings[finite, 1] = time
         job.paths[:, :, index] = state.T
-    job.endings[:, 0] = np.where(finite, Outcome.SOLVED, Outcome.NOT_FINITE)
+    job.endings[:, 0] = np.where(finite, Outcome.SOLVED.value, Outcome.NOT_FINITE.value)

@@ -1,6 +1,6 @@
 """What a solver is asked, and where it puts its answers."""
 
-from enum import IntEnum
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,11 @@ Array = NDArray[np.float64]
 MOST_STEPS = 10**8  # A point is given up as soon as its pace shows that it needs more.
 
 
-class Outcome(IntEnum):
-    """How the work on a point ended."""
+class Outcome(Enum):
+    """How the work on a point ended.
+
+    Give NumPy only the values: it probes a member in Python code, and swallows a Ctrl-C there.
+    """
 
     SOLVED = 0
     STIFF = 1

@@ -50,7 +50,7 @@ class Lsoda:
 
     def _solve(self, job: Job, point: int) -> None:
         times = job.times
-        job.endings[point, 0] = Outcome.SOLVED
+        job.endings[point, 0] = Outcome.SOLVED.value
         job.paths[point] = job.inputs[point, : self._states, None]
         while len(times) and times[0] != times[-1]:
             log = np.array([0, times[0], 0, 0, -math.inf])
@@ -65,7 +65,7 @@ class Lsoda:
                 outcome = Outcome.NOT_FINITE
             # A run that fails returns nothing, so the times that it passed are solved again.
             reached = times[0] if math.isnan(log[_TIME]) else log[_TIME]
-            job.endings[point] = outcome, reached, log[_LARGEST]
+            job.endings[point] = outcome.value, reached, log[_LARGEST]
             passed = np.count_nonzero(abs(times - times[0]) < abs(reached - times[0]))
             if passed == len(times):
                 passed -= 1

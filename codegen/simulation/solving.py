@@ -59,10 +59,9 @@ class Solver:
             self._explicit(job)
         else:
             usable = np.isfinite(job.inputs[:, : self._dynamics.states]).all(axis=1)
-            job.endings[:, 0] = np.where(usable, Outcome.STIFF, Outcome.NOT_FINITE)
+            job.endings[:, 0] = np.where(usable, Outcome.STIFF.value, Outcome.NOT_FINITE.value)
             job.endings[:, 1] = job.times[0]
-        outcomes = job.endings[:, 0]
-        if stiff := [at for at in outcomes.nonzero()[0] if outcomes[at] == Outcome.STIFF]:
+        if stiff := (job.endings[:, 0] == Outcome.STIFF.value).nonzero()[0].tolist():
             self._implicit(job, stiff)
 
     @cached_property
@@ -87,7 +86,7 @@ class Solver:
             # The time of a blow-up is only as exact as the solution, so its brink is not trusted.
             trusted = 1 if self._dynamics.discrete else 1 - min(100 * job.rtol, 0.01)
             job.paths[point, :, elapsed > abs(reached - job.times[0]) * trusted] = math.nan
-            cause = _CAUSES[Outcome(outcome)]
+            cause = _CAUSES[Outcome(int(outcome))]
             if np.isnan(job.inputs[point]).any() or np.isinf(job.inputs[point, :size]).any():
                 cause, reached = "an argument is not finite", job.times[0]
                 job.paths[point] = math.nan

@@ -44,8 +44,7 @@ def clear(x):
 def floor(x):
     if isinstance(x, Fraction):
         return Fraction(math.floor(x))
-    clear(x - mpmath.nint(x))
-    if abs(x) > 1e12:
+    if abs(x) > 1e12 or abs(x - mpmath.nint(x)) < 1e-5:  # As rough as a derivative may be.
         raise Unclear
     return Fraction(int(mpmath.floor(x)))
 

@@ -16,6 +16,8 @@ from derivata.notation.kinks import KINKS, Differentiator
 from derivata.notation.limits import Unreadable, check_size, measure
 from derivata.notation.substitution import Substitution
 
+LONGEST_BINOMIAL = 30  # Factors.
+
 
 def derivative(value: Basic, variables: Sequence[Symbol], arithmetic: Arithmetic) -> Basic:
     """The derivative by each of the variables in turn."""
@@ -62,6 +64,11 @@ class _Power(sp.Function):  # type: ignore[misc]
         return exponent * _Power(base, exponent - 1)
 
 
+def _falling_product(binomial: sp.binomial) -> Expr:
+    top, count = binomial.args
+    return sp.Mul(*(top - step for step in range(count))) / sp.factorial(count)
+
+
 def _smooth_derivative(variable: Symbol, value: Expr) -> Expr:
     def loses_a_point(node: Basic) -> bool:
         if not (node.is_Pow and node.base.has(variable)) or node.exp.has(variable):
@@ -69,6 +76,12 @@ def _smooth_derivative(variable: Symbol, value: Expr) -> Expr:
         is_joined = node.exp.is_number and not node.base.is_Mul  # By SymPy itself.
         return not is_joined and (node.base == variable or not node.base.is_nonzero)
 
+    def is_polynomial(node: Basic) -> bool:
+        is_short = isinstance(node, sp.binomial) and node.args[1] in range(LONGEST_BINOMIAL + 1)
+        return is_short and node.has(variable)
+
+    if value.has(sp.binomial):  # SymPy's derivative has digammas, and no value below k - 1.
+        value = value.replace(is_polynomial, _falling_product)
     if not any(map(loses_a_point, value.atoms(sp.Pow))):
         return value.diff(variable)
     slope = value.replace(loses_a_point, lambda power: _Power(*power.args)).diff(variable)

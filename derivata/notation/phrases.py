@@ -22,7 +22,7 @@ def phrase_name(content: str) -> tuple[str, list[str]] | None:
     telling = [word for word in words if len(word) > 2 and f"\\{word}" not in spelling.GREEK]
     if re.fullmatch(r"[A-Za-z0-9]*,?", content) or not (telling or r"\&" in content):
         return None
-    if words and (words[0] in reserved or words == ["not"]):
+    if words and content.startswith(words[0]) and (words[0] in reserved or words == ["not"]):
         return None
     spelled = re.sub(r"(?<![A-Za-z]{2})-", "minus", unicodedata.normalize("NFKD", content))
     name = "".join(map(_spelled, spelled))

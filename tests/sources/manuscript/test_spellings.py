@@ -41,6 +41,7 @@ def value(text, names="a b k s t u v x M"):
         (r"x{\star}/k + u_1{*}", "x^*/k + u_1^*"),
         (r"N*/k + (1 - N*)", "N^*/k + 1 - N^*"),
         (r"a*b", "a b"),
+        (r"\sum_{k=1}^2 -\frac{a}{k}", "-3a/2"),
         (r"\frac a{\bar b} \kern2pt + \color[rgb]{0,0,1} \Re_0", r"a/\bar b + \mathfrak{R}_0"),
         (r"\left( x^2 \right)_{x = a}", "a^2"),
         (r"a \, \text{number of adults in patch}", r"\text{number of adults in patch} a"),

@@ -54,6 +54,11 @@ _RESPELLED = (
     (r"\\int ?_\{? ?\\mathbb ?(\{R\}|R) ?\}(?! ?\^)", r"\\int_{-\\infty}^{\\infty}"),
     (r"\\Gamma(?=(?:\\left)?\([^(),]*,)", r"\\mathrm{uppergamma}"),
     (rf"(\\int.*d) ?\((\\[dD]elta ?{_LETTER})\)", r"\1\2"),
+    (
+        r"(\\sum_\{[^{}]*\}\^(?:\w|\{\w\})) ?(- ?\\frac\{[^{}]*\}\{(?:[^{}]|\{[^{}]*\})*\})$",
+        r"\1 (\2)",
+    ),
+    (r"(\\[lc]?dots) ?\+$", r"\1"),
     (r"\\Re(?= ?_)", r"\\mathfrak{R}"),
     (r"[ .]*\\(square|blacksquare|Box)$", ""),
     (r"\^(\+|-(?![\w\\({]))", r"^{\1}"),

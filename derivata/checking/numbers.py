@@ -25,6 +25,7 @@ from derivata.model.patches import users_code
 from derivata.model.results import Correction, Formula, Result, Verdict
 
 COMPUTATION = "numerical computation"
+_ROUNDED = re.compile(r"(.*(?:\\approx|≈))\s*-?\.?\d(?:[-+\d.e^{}*× ]|\\times|\\cdot)*")
 _DECIMAL = re.compile(r"(?:(?<![<>!])=|^)\s*(-?\d*\.\d[^=]*)$")
 
 
@@ -101,21 +102,35 @@ def with_digits(claim: FormulaClaim, result: Result) -> Result:
     if result.verdict is Verdict.PROVED and claim.statement.has(Rounded):
         return replace(result, verdict=Verdict.REPRODUCED)
     text = claim.printed or ""
+    if result.computed and result.corrections and (rounded := _ROUNDED.fullmatch(text)):
+        (right,) = result.corrections
+        whole = _reworded(claim, f"{rounded[1]} {right}", right.description)
+        return replace(result, corrections=(whole,))
     if result.verdict is not Verdict.REFUTED or not (decimal := _DECIMAL.search(text)):
         return result
     with suppress(InputError, Unsupported):
         if claim.derived is None:
-            approximate = rf"{text[: decimal.start()]} \approx {decimal[1]}"
+            approximate = rf"{text[: decimal.start()].rstrip()} \approx {decimal[1]}"
             statement = notation.read_statement(approximate, claim.scope).value
         else:
-            rounded = notation.read_statement(rf"0 \approx {text}", claim.scope).value.rhs
-            statement = sp.Eq(claim.derived, rounded, evaluate=False)
+            approximate = rf"0 \approx {text}"
+            number = notation.read_statement(approximate, claim.scope).value.rhs
+            statement = sp.Eq(claim.derived, number, evaluate=False)
         if isinstance(
             settle(statement, claim.conditions, claim.scope, brief=True).decision, Proved
         ):
             remark = r"It agrees to the digits printed: write \approx for a rounded number."
-            return replace(result, remarks=(*result.remarks, remark))
+            shown = (
+                ()
+                if claim.derived is not None
+                else (_reworded(claim, approximate, "a rounded number"),)
+            )
+            return replace(result, remarks=(*result.remarks, remark), corrections=shown)
     return result
+
+
+def _reworded(claim: FormulaClaim, text: str, description: str) -> Correction:
+    return Correction(description, Formula(text, notation.as_written(text, claim.scope)))
 
 
 def _enclosed(constant: Expr) -> tuple[Fraction, Fraction]:

@@ -25,7 +25,7 @@ from derivata.intake import is_condition
 from derivata.model.definedness import conditions_of
 from derivata.model.implicit import Root
 from derivata.model.items import Model, Solved
-from derivata.model.operators import has_operators
+from derivata.model.operators import PolynomialRoots, has_operators
 from derivata.model.results import Formula, Shown
 from derivata.model.scope import Meaning, Quantity, Reading, Scope, Variable
 from derivata.notation.names import plain_spelling
@@ -82,7 +82,8 @@ class Wording:
             worked_out(need, self.scope) for need in dict.fromkeys([*needs, *conditions_of(value)])
         ]
         if has_operators(sp.Tuple(value, *needs)):
-            return min(reading.value, value, key=sp.count_ops), needs
+            shorter = min(reading.value, value, key=sp.count_ops)
+            return value if value.has(PolynomialRoots) else shorter, needs
         domain = Domain(self.scope, sp.Tuple(value, *needs).free_symbols | self._symbols())
         with abandoned_after(SECONDS):
             try:

@@ -49,6 +49,9 @@ def _differentiated(arithmetic: Arithmetic, steps: list[Boolean], relation: Bool
             "one side does not have the variable of integration, so the integral may have limits "
             "that are not shown, or that side may depend on the variable"
         )
+    jumps = (left - right).atoms(sp.floor, sp.ceiling, sp.sign, sp.Piecewise)
+    if any(each.has(variable) for each in jumps):
+        raise Unsupported("its antiderivative may jump, which its derivative would not show")
     factors = [(left - right).diff(mark) for mark in marks.values()]
     if any(factor.has(*marks.values()) for factor in factors):
         raise Unsupported("it is not linear in its indefinite integrals")

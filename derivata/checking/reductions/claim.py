@@ -47,6 +47,7 @@ class Claim:
     proof: Proof = field(default_factory=Proof)  # What the reductions so far add to a proof.
     remarks: tuple[str, ...] = ()
     doubt: str = ""  # Why a counterexample to this would be none to the claim that it came from.
+    proviso: str = ""  # Why a proof of this would not cover all of that claim.
     has_sides: bool = True  # Whether the sides of its relations are those that were printed.
     # How a reader knows what stands in `needs` for something else.
     originals: Mapping[Basic, Basic] = field(default_factory=dict)

@@ -44,6 +44,13 @@ def _event_of(factor: Expr) -> Boolean | None:
     return {(1, 0): guard, (0, 1): sp.Not(guard)}.get((taken, other))
 
 
+class _Depends(Exception):
+    """Which values an event has depends on whether this relation of the parameters holds."""
+
+    def __init__(self, relation: Boolean) -> None:
+        self.relation = relation
+
+
 class _Law:
     def __init__(
         self, distribution: Distribution, parameters: Sequence[Expr], scope: Scope
@@ -51,6 +58,7 @@ class _Law:
         self.distribution, self.parameters = distribution, parameters
         self.needs = list(distribution.valid(*parameters))
         self.scope = scope.assuming(*self.needs)
+        self._deepest = len(self.scope.assumptions) + 2
         self.x = Dummy("x", **{"integer" if distribution.is_discrete else "real": True})
         self.low, self.high = distribution.support(*parameters)
 
@@ -74,11 +82,23 @@ class _Law:
                     + self.on(sp.And(others, second), value)
                     - both
                 )
-        low, high = self.low, self.high
-        for part in parts:
-            lower, upper = self._bounds(part)
-            low, high = self._greater(low, lower), -self._greater(-high, -upper)
-        return self._between(value, low, high)
+        try:
+            low, high = self.low, self.high
+            for lower, upper in map(self._bounds, parts):
+                low, high = self._greater(low, lower), -self._greater(-high, -upper)
+            return self._between(value, low, high)
+        except _Depends as choice:
+            return self._in_each_case(choice.relation, event, value)
+
+    def _in_each_case(self, relation: Boolean, event: Boolean, value: Expr) -> Expr:
+        scope, found = self.scope, []
+        if len(scope.assumptions) > self._deepest:
+            raise Unsupported("the probability of an event has too many cases; assume more")
+        for case in (relation, related(relation.lhs, "<", relation.rhs)):
+            self.scope = scope.assuming(case)
+            found.append(self.on(event, value))
+        self.scope = scope
+        return sp.Piecewise((found[0], relation), (found[1], True))
 
     def _bounds(self, relation: Boolean) -> tuple[Expr, Expr]:
         """The least and the greatest value at which a linear relation holds."""
@@ -105,11 +125,10 @@ class _Law:
         return bool((one - other).is_nonnegative) or holds(related(one, ">=", other), self.scope)
 
     def _greater(self, one: Expr, other: Expr) -> Expr:
-        """The second is the event's. If neither is shown greater, it is taken to lie inside."""
         if self._is_at_least(one, other):
             return one
         if not self._is_at_least(other, one):
-            self.needs.append(related(other, ">=", one))
+            raise _Depends(related(other, ">=", one))
         return other
 
     def _between(self, value: Expr, low: Expr, high: Expr) -> Expr:
@@ -119,7 +138,7 @@ class _Law:
         if self._is_at_least(low, high + int(is_discrete)):
             return sp.S.Zero
         if not self._is_at_least(high + int(is_discrete), low):
-            self.needs.append(related(high + int(is_discrete), ">=", low))
+            raise _Depends(related(high + int(is_discrete), ">=", low))
         term = value * self.distribution.density(self.x, *self.parameters)
         if not is_discrete:
             return sp.Integral(term, (self.x, low, high))

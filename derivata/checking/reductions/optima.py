@@ -116,7 +116,9 @@ class _Search:
     def _is_inside(self, place: Expr) -> bool:
         """Whether it has a value in the domain, for all values of the parameters."""
         there = [put(each, {self.x: place}) for each in self.domain]
-        if any(each.has(sp.nan, sp.zoo) for each in there):
+        if any(each.has(sp.nan, sp.zoo) for each in there) or (
+            self.x.is_integer and not place.is_integer
+        ):
             return False
         needs = (part for need in conditions_of(place) for part in simplest(need))
         return all(holds(each, self.outer) for each in (*needs, all_hold(there)))

@@ -15,13 +15,14 @@ from derivata.checking.problem import pose
 from derivata.checking.reductions.claim import (
     Claim,
     all_hold,
+    holds,
     map_relations,
     related,
     without_operators,
 )
-from derivata.model.definedness import BINDERS
+from derivata.model.definedness import BINDERS, conditions_of
 from derivata.model.operators import BigO, LittleO, NoClosedForm, has_operators
-from derivata.notation.arithmetic import settled
+from derivata.notation.arithmetic import settled, simplest
 from derivata.notation.indices import stem
 from derivata.theory.factoring import factored
 from derivata.theory.power_series import LOG, Series, expanded, leading_term
@@ -68,6 +69,12 @@ def reduced(claim: Claim, *, to_prove: bool) -> Claim:
     claim = replace(
         claim, statement=statement, needs=tuple(fixed), proof=claim.proof + reducer.proof
     )
+    if to_prove and (generic := reducer.unensured(fixed, moving)):
+        where = " and ".join(map(notation.plain, generic))
+        claim = replace(
+            claim,
+            proviso=f"it holds where {where}; elsewhere its series has another form",
+        )
     claim = claim.needing(*reducer.needs).assuming(*reducer.assumed)
     steps = (step.assuming(*reducer.assumed) for step in reducer.steps)
     return claim.resting_on(*steps).by("series").remarking(*reducer.remarks)
@@ -79,6 +86,8 @@ class _Reducer:
         self.proof = claim.proof
         self.needs: list[Boolean] = []
         self.assumed: list[Boolean] = []
+        self.under_way: list[Boolean] = []  # That no symbol has reached its point.
+        self.movers: set[Symbol] = set()
         self.steps: list[Claim] = []
         self.remarks: list[str] = []
 
@@ -91,6 +100,16 @@ class _Reducer:
             self.assumed.append(statement.args[0])
             return self.statement(statement.args[1])
         return self._link(statement)
+
+    def unensured(self, fixed: Sequence[Boolean], moving: set[Symbol]) -> list[Boolean]:
+        """What the series need of the parameters, though the claim has a meaning without it."""
+        own = (
+            need for need in conditions_of(self.claim.statement) if not need.free_symbols & moving
+        )
+        scope = self.scope.assuming(*fixed, *own, *self.assumed, *self.under_way)
+        needs = dict.fromkeys(part for need in self.needs for part in simplest(need))
+        parametric = [n for n in needs if n.free_symbols - self.movers and not has_operators(n)]
+        return [need for need in parametric if not holds(need, scope)]
 
     def _link(self, statement: Boolean) -> Boolean:
         if not statement.has(BigO):
@@ -108,6 +127,10 @@ class _Reducer:
         sides = [self._closed(s.xreplace(dict.fromkeys(marks.values(), sp.S.Zero))) for s in marked]
         bounds = [(factor * order.args[0], type(order)) for order, factor in factors.items()]
         approaches = self._approaches([order.args[0] for order in marks])
+        self.movers |= {each.symbol for each in approaches}
+        self.under_way += [
+            related(a.symbol, "!=", a.point) for a in approaches if a.point is not sp.oo
+        ]
         joined = " and ".join(map(str, approaches))
         self.remarks.append(f"the sides are compared by their series as {joined}")
         every = [
@@ -242,7 +265,7 @@ class _Reducer:
         ]
         agreement = all_hold(links)
         if is_main and factored(links[0].lhs - links[0].rhs) != 0 and not has_operators(agreement):
-            shown = (notation.plain(side) for side in links[0].args)
+            shown = (notation.plain(side).replace("*", " ") for side in links[0].args)
             self.remarks.append("without the error, they are {} and {}".format(*shown))
         if is_main or not self.to_prove:
             self.assumed += [] if is_main else domain

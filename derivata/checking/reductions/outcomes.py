@@ -21,6 +21,10 @@ from derivata.notation.names import parts_of
 # With a condition, the outcomes fall into groups, in each of which the given variables are fixed.
 OUTCOMES, GROUPS = Symbol("m_{outcomes}", integer=True), Symbol("m_{groups}", integer=True)
 _OUTCOME, _GROUP = Symbol(r"\omega_{one}", integer=True), Symbol(r"\omega_{group}", integer=True)
+LEGENDS = (
+    "a number on a random variable counts its outcomes, whose probabilities are listed too",
+    "outcomes fall into groups G by what is given, and a variable is numbered by both",
+)
 _ONE = sp.S.One
 _MOST_VARIANCES = 3
 
@@ -67,10 +71,9 @@ def reduced(claim: Claim) -> Claim:
 class _Space:
     def __init__(self, random: Randomness, given: frozenset[Expr]) -> None:
         self.random, self.given = random, given
-        self.chance = family(rf"\Pr(\omega_{{{SLOT}}})", ("nonnegative", "positive"))
-        self.within = family(
-            rf"\Pr(\omega_{{{SLOT},{SLOT}}}\mid\omega)", ("nonnegative", "positive")
-        )
+        positive, outcome = ("nonnegative", "positive"), rf"\omega_{{{SLOT}}}"
+        self.chance = family(rf"\Pr(G_{{{SLOT}}})" if given else rf"\Pr({outcome})", positive)
+        self.within = family(rf"\Pr({outcome}\mid G_{{{SLOT}}})", positive)
 
     def universals(self) -> list[Universal]:
         """That the probabilities add up to 1."""
@@ -78,7 +81,7 @@ class _Space:
         whole = sp.Sum(self.chance(k), (k, _ONE, GROUPS if self.given else OUTCOMES))
         sums = [
             whole,
-            *([sp.Sum(self.within(_GROUP, k), (k, _ONE, OUTCOMES))] if self.given else []),
+            *([sp.Sum(self.within(k, _GROUP), (k, _ONE, OUTCOMES))] if self.given else []),
         ]
         return [Universal(related(each, "==", 1), ()) for each in sums]
 
@@ -101,7 +104,7 @@ class _Space:
         body = self.value(expectation.args[0], own, outcome)
         if not self.given:
             return sp.Sum(self.chance(outcome) * body, (outcome, _ONE, OUTCOMES))
-        inner = sp.Sum(self.within(own, outcome) * body, (outcome, _ONE, OUTCOMES))
+        inner = sp.Sum(self.within(outcome, own) * body, (outcome, _ONE, OUTCOMES))
         return inner if expectation.given else sp.Sum(self.chance(own) * inner, (own, _ONE, GROUPS))
 
 

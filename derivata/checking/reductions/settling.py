@@ -28,17 +28,18 @@ from derivata.checking.reductions import (
     orders,
     outcomes,
     radius,
+    relevance,
     rounding,
     small_cases,
 )
 from derivata.checking.reductions.any_size import UNSAID_ENDS, Totals, plain
-from derivata.checking.reductions.claim import Claim, holds, map_sides
+from derivata.checking.reductions.claim import Claim, holds, map_sides, without_operators
 from derivata.checking.reductions.sum_bounds import general_claims
 from derivata.checking.reductions.totals import as_sums
 from derivata.checking.search.explorer import Explorer
 from derivata.model.definedness import conditions_of
 from derivata.model.families import FIRST, LAST
-from derivata.model.operators import BigO, Expectation, has_operators
+from derivata.model.operators import BigO, Expectation, Moment, has_operators
 from derivata.model.patches import patched
 from derivata.model.results import Formula
 from derivata.model.scope import Scope
@@ -83,10 +84,23 @@ def settle(
     is_family = any(each.indices for each in scope.variables.values())
     if not (is_family or any(map(has_operators, claim.relations))):
         return trial.decided(claim, brief)
-    claim = _exactly(claim)
-    if any(each.has(Expectation, *families.MARKS) for each in claim.relations):
-        return trial.of_any_size(claim)
-    return trial.of_one_size(claim)
+    claim, rest = relevance.split(_exactly(claim))
+    if rest is not None:
+        _Cases(rest).first()  # It too must be able to hold.
+    if not any(map(_has_any_size, claim.relations)):
+        return trial.of_one_size(claim)
+    if not any(map(_has_any_size, (claim.statement, *claim.needs))):
+        # Only its assumptions speak of families, and a proof may do without them.
+        _Cases(claim).first()
+        with suppress(Unsupported):
+            fewer = replace(claim, scope=without_operators(claim.scope), universals=())
+            if isinstance((settled := trial.of_one_size(fewer)).decision, Proved):
+                return settled
+    return trial.of_any_size(claim)
+
+
+def _has_any_size(relation: Boolean) -> bool:
+    return bool(relation.has(Expectation, *families.MARKS))
 
 
 def _exactly(claim: Claim) -> Claim:
@@ -126,7 +140,9 @@ class _Trial:
         problem = pose(claim.statement, claim.needs, claim.scope)
         problem = problem if claim.has_sides else replace(problem, links=())
         decision = decide(problem, (self.deadline - time.monotonic()) * share, brief=brief)
-        if isinstance(decision, Proved):
+        if isinstance(decision, Proved | Tested) and claim.proviso:
+            decision = Undecided(claim.proviso)
+        elif isinstance(decision, Proved):
             decision = replace(decision, proof=claim.proof + decision.proof)
         return Settled(decision, problem, claim)
 
@@ -146,9 +162,7 @@ class _Trial:
     def of_any_size(self, claim: Claim) -> Settled:
         claim = claim.doubting(families.UNSAID if _counts_its_terms(claim) else "")
         cases = _Cases(claim)
-        first = next(iter(cases), None)
-        if first is None:
-            raise Unsupported(cases.obstacle)
+        first = cases.first()
         failure = None if claim.doubt else cases.probed()
         if failure is None and (proved := self._proof(claim, cases, brief=True)):
             return proved
@@ -158,8 +172,8 @@ class _Trial:
                 if isinstance(settled.decision, Refuted):
                     return _refutation(settled, claim, sizes)
         if self.brief:
-            problem = pose(first[1].statement, first[1].needs, first[1].scope)
-            return Settled(Undecided("no short proof was found"), problem, first[1])
+            problem = pose(first.statement, first.needs, first.scope)
+            return Settled(Undecided("no short proof was found"), problem, first)
         return self._proof(claim, cases, brief=False) or self._tested(claim, cases)
 
     def _proof(self, claim: Claim, cases: "_Cases", *, brief: bool) -> Settled | None:
@@ -212,6 +226,12 @@ class _Cases:
             self.found.append(case)
             yield case
 
+    def first(self) -> Claim:
+        """A case that has a point, without which a proof would say nothing."""
+        for _, case in self:
+            return case
+        raise Unsupported(self.obstacle)
+
     def _possible(self) -> Iterator[tuple[small_cases.Sizes, Claim]]:
         patience = _MOST_OBSTACLES
         for sizes in small_cases.sizes_for(outcomes.reduced(self.claim)):
@@ -259,11 +279,16 @@ def _refutation(settled: Settled, claim: Claim, sizes: small_cases.Sizes | None)
         return replace(settled, decision=Undecided(doubt))
 
     def lowered(statement: Boolean) -> Boolean:
+        random = moments.Randomness(claim.scope)
+        if not all(random.within(part) for each in statement.atoms(Moment) for part in each.given):
+            raise Unsupported("a condition on a constant says nothing")
         other = _exactly(replace(claim, statement=statement, needs=(), universals=()))
         return _special(other, sizes).statement
 
     counts = {sizes[each] for each in (LAST,) if sizes and each in sizes}
     noted = settled.plain.remarking(*(f"the counterexample's sums end at {n}" for n in counts))
+    if sizes and outcomes.OUTCOMES in sizes:
+        noted = noted.remarking(outcomes.LEGENDS[outcomes.GROUPS in sizes])
     return replace(settled, lowered=lowered, plain=noted)
 
 

@@ -14,7 +14,7 @@ from derivata.checking.reductions.families import MARKS, SERIES, free_indices, r
 from derivata.model.families import FIRST, Member
 
 Sizes = Mapping[Symbol, sp.Integer]
-_COUNTS = (2, 3, 1, 4, 5, 0)
+_COUNTS = (2, 3, 1, 4, 5, 0, 8)
 _PLACES = (1, 2, 3, 0)
 _MOST_CASES = 10
 _MOST_TRIED = 4000

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
-from itertools import combinations, combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement, permutations, product
 
 import sympy as sp
 from sympy import Dummy, Expr
@@ -116,6 +116,10 @@ class _Known:
                 yield from self._above_each_term(weight, ends)
             for one, other in combinations_with_replacement(weights, 2):
                 yield from self._above_the_diagonal(one, other, ends)
+            for one, other in permutations(weights, 2):  # They vanish at the same places.
+                if (other / one).is_positive:
+                    sums = self.sum(one, ends), self.sum(other, ends)
+                    yield sp.Or(related(sums[0], "<=", 0), related(sums[1], ">", 0), evaluate=False)
             bounds = self.totals.instances(sp.Tuple(*self.kernels[ends]))
             for bound, weight in product(bounds, [sp.S.One, *weights]):
                 if isinstance(bound, sp.Lt | sp.Le | sp.Gt | sp.Ge):
@@ -198,6 +202,14 @@ class _Known:
                     gram = sp.Matrix([[a, ab, ac], [ab, b, bc], [ac, bc, c]]).applyfunc(total)
                     yield related(gram.det(method="laplace"), ">=", 0)
 
+    def _is_weight(self, term: Expr, ends: Range) -> bool:
+        """Whether it is nowhere negative, and has a positive sum."""
+        if self.is_signed(term, ">", ends) and self.totals.termwise(ends[1] - ends[0], ">=", {}):
+            return True
+        return self.is_signed(term, ">=", ends) and self.totals.termwise(
+            self.sum(term, ends), ">", {}
+        )
+
     def jensen(self) -> Iterator[Boolean]:
         """The weighted mean of a convex function is at least the function of the weighted mean."""
         kernels = [(kernel, ends) for ends, each in self.kernels.items() for kernel in each]
@@ -210,13 +222,11 @@ class _Known:
                     function.is_Pow and (function.exp / 2).is_integer and function.exp > 0
                 )
                 is_inside = is_entire or self.is_signed(argument, ">", ends)
-                if not self.is_known(*sums, value) or not (
-                    is_inside and self.is_signed(weight, ">", ends)
+                mass, first = sums
+                if not (
+                    self.is_known(*sums, value) and is_inside and self._is_weight(weight, ends)
                 ):
                     continue
-                if not self.totals.termwise(ends[1] - ends[0], ">=", {}):
-                    continue
-                mass, first = sums
                 yield related(mass, ">", 0)
                 yield from [] if is_entire else [related(first, ">", 0)]
                 yield related(value, ">=", mass * function.xreplace({_PLAIN_TERM: first / mass}))

@@ -34,7 +34,7 @@ def test_a_counterexample_gives_the_size_and_the_members(result_of):
         ("Var(a X) = a^3 Var(X)", ("let X random",), "Var(a X) = a^2 Var(X)"),
         ("argmax(x (a - x), x) = a/3", (), "argmax(x (a - x), x) = a/2"),
         (r"\int x dx = x^2/3", (), r"\int x dx = x^2/2"),
-        (r"5/3 \approx 1.76", (), "1.67"),
+        (r"5/3 \approx 1.76", (), r"5/3 \approx 1.67"),
     ],
 )
 def test_a_slip_is_corrected(result_of, text, lines, correction):
@@ -67,7 +67,7 @@ def test_a_rounded_number_is_reproduced_and_no_equal(result_of):
 
 def test_a_wrong_series_is_shown_beside_the_right_one(result_of):
     remarks = result_of("exp(x) = 1 + 2 x + O(x^2)").remarks
-    assert "without the error, they are 1 + x and 1 + 2*x" in remarks
+    assert "without the error, they are 1 + x and 1 + 2 x" in remarks
 
 
 def test_the_convention_of_a_distribution_is_said(result_of):

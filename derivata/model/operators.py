@@ -3,6 +3,7 @@
 None of them evaluates itself. `checking/reductions/` turns a claim about them into plain ones.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import sympy as sp
@@ -10,6 +11,8 @@ from sympy import Basic, Expr, Symbol
 
 from derivata.errors import InputError
 from derivata.model.families import FIRST, LAST, Member
+
+_UNSAID = frozenset({FIRST, LAST})
 
 
 class NoClosedForm(InputError):
@@ -139,6 +142,20 @@ class SpectralRadius(Operator):
 
 def has_operators(value: Basic) -> bool:
     """Return whether it holds an operator, a family, unsaid limits or an indefinite integral."""
-    return bool(value.has(Operator, Member, FIRST, LAST, sp.Order)) or any(
-        len(limit) == 1 for integral in value.atoms(sp.Integral) for limit in integral.limits
+    return any(
+        isinstance(node, Operator | Member | sp.Order)
+        or node in _UNSAID
+        or (isinstance(node, sp.Integral) and min(map(len, node.limits)) == 1)
+        for node in _distinct_nodes(value)
     )
+
+
+def _distinct_nodes(value: Basic) -> Iterator[Basic]:
+    """Each once, since a formula with its definitions written out repeats most of its parts."""
+    seen: set[Basic] = set()
+    pending = [value]
+    while pending:
+        if (node := pending.pop()) not in seen:
+            seen.add(node)
+            pending += node.args
+            yield node

@@ -289,7 +289,8 @@ class Evaluator:
     def _listed(self, node: Node) -> Basic:
         """Eigenvalues are listed in brackets of any shape."""
         bare = node.bare
-        if bare.is_plain_group and not bare.is_table:
+        is_set = bare.kind == "and" and node.is_braced  # In braces, a comma is lexed as "and".
+        if is_set or (bare.is_plain_group and not bare.is_table):
             return sp.ImmutableMatrix([self.number(entry) for entry in bare.children])
         return self.extended(node)
 

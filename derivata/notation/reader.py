@@ -11,7 +11,7 @@ from sympy import Basic, Symbol
 from derivata.errors import InputError
 from derivata.model.operators import Operator
 from derivata.model.patches import patched
-from derivata.model.scope import Reading, Scope, Variable
+from derivata.model.scope import Quantity, Reading, Scope, Variable
 from derivata.notation import events
 from derivata.notation.environment import Definition
 from derivata.notation.lexer import Lexeme, Lexer
@@ -71,12 +71,13 @@ def syntax_tree(text: str, scope: Scope) -> Node:
 
 
 def _reading(value: Basic, evaluator: Evaluator, remarks: list[str]) -> Reading:
-    if value.has(IDENTITY):
+    quantities = (m for m in evaluator.names.scope.names.values() if isinstance(m, Quantity))
+    if "I" in evaluator.text and value.has(IDENTITY):
         raise Unreadable("I is the identity only beside a square matrix: write identity(n)")
-    if value.has(IMAGINARY) or any(
-        is_spectral(part) and part is not value for part in value.atoms(Operator)
-    ):
-        raise Unreadable("eigenvalues and eigenvectors can only be named, or compared with a list")
+    if "eigenv" in evaluator.text or any(is_spectral(each.value) for each in quantities):
+        inner = (part for part in value.atoms(Operator) if part is not value)
+        if value.has(IMAGINARY) or any(map(is_spectral, inner)):
+            raise Unreadable("eigenvalues and eigenvectors can be named, or compared with a list")
     needs = tuple(dict.fromkeys(evaluator.arithmetic.needs))
     return Reading(value, needs, tuple(dict.fromkeys(remarks + evaluator.remarks)))
 

@@ -32,6 +32,10 @@ _WORDS = re.compile(
 _PHRASE = re.compile(r"\s*\{((?:[^\\{}]|\\.|\{[^{}]*\}){2,200})\}")
 _LOOSE_STAR = re.compile(r"\{\s*\\(?:star|ast)\s*\}|\{\*\}(?=\s*(?:[-+/=<>)\]},]|\\right|$))")
 _OLD_FONT = re.compile(r"\{\s*\\(rm|it|sf|bf|cal)\b\s*([A-Za-z0-9]+)\s*\}")
+_UNDER_OPTIMUM = re.compile(
+    r"\s*(\{(?:[^{}]|\{[^{}]*\}){1,99}\})\s*\{(\\(?:operatorname|mathrm|text)\*?\{)?"
+    r"(\\?arg(?:\\[,;! ]|\s)?|)\\?(max|min)\}(?(2)\})"
+)
 _ENVIRONMENT = re.compile(r"\s*\{([A-Za-z]+)\*?\}")
 _ROW_SPACE = re.compile(r"\[\s*-?[\d.]+\s*(?:pt|mm|cm|em|ex)\s*\]")
 
@@ -184,6 +188,8 @@ class _Scanner:
             self.gap = 2
         elif text in spelling.SIZES:
             self.size = text, start
+        elif text == r"\underset" and (optimum := _UNDER_OPTIMUM.match(self.text, self.position)):
+            self._optimum(optimum, start)
         elif text in spelling.IGNORED_WITH_ARGUMENT:
             self._skip_argument(start)
         elif text in spelling.UPRIGHT:
@@ -211,6 +217,14 @@ class _Scanner:
             self._add(text, start)
         else:
             self._unicode(written, start)
+
+    def _optimum(self, written: re.Match[str], start: int) -> None:
+        """\\underset{u}{\\max} is \\max_{u}."""
+        for part in (*[r"\arg"] * ("arg" in written[3]), "\\" + written[4], "_"):
+            self._add(part, start)
+        while self.position < written.end(1) and (match := self._match(_PIECE)):
+            self._take(match.group(), match.start())
+        self.position, self.gap = written.end(), 1
 
     def _is_empty_group(self) -> bool:
         """`{}` as mere spacing. As an argument it stays, to be refused."""

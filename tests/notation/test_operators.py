@@ -48,6 +48,8 @@ def scope_for(text, *, moments_are_names=False):
         (r"\int \frac{dx}{x}", "integrate(1/x, x)"),
         (r"2s + \mathcal{O}(s^3)", "2*s + O(s^3)"),
         (r"\arg\max_u u(1-u)", "argmax(u*(1 - u), u)"),
+        (r"\underset{u}{\operatorname{arg\,min}} (u - a)^2", "argmin((u - a)^2, u)"),
+        (r"\underset{u}{\max} u(1-u)", "maximum(u*(1 - u), u)"),
         (r"\begin{pmatrix} a & b \end{pmatrix}^T", "[[a], [b]]"),
     ],
 )

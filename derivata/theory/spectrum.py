@@ -11,6 +11,7 @@ from derivata.intake import exact
 from derivata.model.implicit import Root, sign_changes
 from derivata.model.operators import NoClosedForm, PolynomialRoots, SpectralRadius
 from derivata.model.patches import patched
+from derivata.theory.dynamics import characteristic_coefficients
 from derivata.theory.factoring import coefficients, factored, factors_of
 
 __all__ = ["eigenvalues", "spectral_radius"]
@@ -68,7 +69,7 @@ def is_eigenvector(matrix: ImmutableMatrix, value: Expr, vector: Sequence[Expr])
 
 def characteristic(matrix: ImmutableMatrix) -> Polynomial:
     """Return the coefficients of det(z I - matrix)."""
-    return [sp.S.One, *((-1) ** k * each for k, each in enumerate(_invariants(matrix), 1))]
+    return [sp.S.One, *characteristic_coefficients(matrix)]
 
 
 def at(polynomial: Polynomial, value: Expr) -> Expr:
@@ -117,12 +118,8 @@ def eigenvector(matrix: ImmutableMatrix, value: Expr) -> ImmutableMatrix:
 
 
 def _invariants(matrix: ImmutableMatrix) -> list[Expr]:
-    """The sums of the principal minors of each size, from the trace to the determinant."""
-    rows = range(matrix.rows)
-    return [
-        sp.Add(*(matrix.extract(c, c).det(method="laplace") for c in combinations(rows, size + 1)))
-        for size in rows
-    ]
+    """The symmetric functions of its eigenvalues, from the trace to the determinant."""
+    return [(-1) ** k * each for k, each in enumerate(characteristic_coefficients(matrix), 1)]
 
 
 def _equations(lefts: Sequence[Expr], rights: Sequence[Expr]) -> Boolean:

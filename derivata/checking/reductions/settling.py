@@ -140,7 +140,7 @@ class _Trial:
         problem = pose(claim.statement, claim.needs, claim.scope)
         problem = problem if claim.has_sides else replace(problem, links=())
         decision = decide(problem, (self.deadline - time.monotonic()) * share, brief=brief)
-        if isinstance(decision, Proved | Tested) and claim.proviso:
+        if isinstance(decision, Proved) and claim.proviso:
             decision = Undecided(claim.proviso)
         elif isinstance(decision, Proved):
             decision = replace(decision, proof=claim.proof + decision.proof)

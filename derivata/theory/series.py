@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from derivata.intake import exact
 from derivata.model.operators import NoClosedForm
 from derivata.model.patches import patched
+from derivata.theory.arguments import symbol
 from derivata.theory.factoring import factored
 from derivata.theory.power_series import LOG, NotReal, expanded
 
@@ -39,6 +40,9 @@ def expansion(
 
     A term such as s m or s/N has order 2. Raises `NoClosedForm` where no series is found.
     """
+    small, large = (
+        [symbol(s, "a small or large quantity") for s in each] for each in (small, large)
+    )
     scaled = {**{s: s * _SMALL for s in small}, **{n: n / _SMALL for n in large}}
     found, conditions = expanded(exact(expression).xreplace(scaled), _SMALL, sp.S(order))
     terms = {p: each.xreplace({LOG: sp.S.Zero}) for p, each in found.terms.items() if p < order}
@@ -52,6 +56,7 @@ def series(expression: Expr, variable: Symbol, point: Expr, order: int) -> Expr:
     Raises `NoClosedForm` where no series is found, or it differs between the two sides.
     """
     expression, point = exact(expression), exact(point)
+    variable = symbol(variable, "the variable")
     if point.has(variable):
         raise NoClosedForm("the point of a series cannot depend on its variable")
     if point.is_infinite:

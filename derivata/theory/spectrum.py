@@ -7,7 +7,8 @@ import sympy as sp
 from sympy import Dummy, Expr, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
-from derivata.intake import exact
+from derivata.errors import InputError
+from derivata.intake import caller, exact
 from derivata.model.implicit import Root, sign_changes
 from derivata.model.operators import NoClosedForm, PolynomialRoots, SpectralRadius
 from derivata.model.patches import patched
@@ -24,7 +25,7 @@ Polynomial = list[Expr]  # Monic, with the highest power first.
 def eigenvalues(matrix: ImmutableMatrix) -> ImmutableMatrix:
     """Return them as a column. A factor with no closed form gives one entry, for all its roots."""
     found: list[Expr] = []
-    for block in _blocks(exact(matrix)):
+    for block in _blocks(_square(matrix)):
         for factor, times in _factors(block):
             found += _roots(factor) * times
     return ImmutableMatrix(found)
@@ -33,7 +34,7 @@ def eigenvalues(matrix: ImmutableMatrix) -> ImmutableMatrix:
 @patched
 def spectral_radius(matrix: ImmutableMatrix) -> Expr:
     """Return the greatest modulus of the eigenvalues, in closed form where there is one."""
-    radii = dict.fromkeys(map(_radius, _blocks(exact(matrix))))
+    radii = dict.fromkeys(map(_radius, _blocks(_square(matrix))))
     return _greatest([radius for radius in radii if radius != 0] or [sp.S.Zero])
 
 
@@ -147,6 +148,12 @@ def _real_and_imaginary(value: Expr) -> tuple[Expr, Expr]:
     for c, d in others:
         a, b = (a + c, b + d) if value.is_Add else (a * c - b * d, a * d + b * c)
     return (a / (a**2 + b**2), -b / (a**2 + b**2)) if is_power and value.exp < 0 else (a, b)
+
+
+def _square(matrix: ImmutableMatrix) -> ImmutableMatrix:
+    if not (isinstance(matrix, sp.MatrixBase) and matrix.is_square and matrix.rows):
+        raise InputError("a square SymPy matrix is needed", caller())
+    return exact(matrix)
 
 
 def _blocks(matrix: ImmutableMatrix) -> list[ImmutableMatrix]:

@@ -214,6 +214,13 @@ class _Search:
                         return
 
     def _conditions(self) -> Iterator[Correction]:
+        """They may take only half of the time, or the edits that follow would get none."""
+        found: list[Correction] = []
+        with abandoned_after(SECONDS / 2):
+            found += self._proved_conditions()
+        yield from found
+
+    def _proved_conditions(self) -> Iterator[Correction]:
         claim = self.claim
         example = Example(self.variant, self.example.point)
         guesses = missing_conditions(self.problem, example, claim.scope)

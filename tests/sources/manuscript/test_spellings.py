@@ -151,6 +151,13 @@ def test_a_system_with_a_remark_beside_it(chains):
     assert [chain.texts for chain in found] == [["a", "1"], ["b, u", "0"], ["v", "2"], ["t", "0"]]
 
 
+@pytest.mark.parametrize("typed", [r"\frac{dN_1}{N_1dt}", "dN_1/N_1dt", r"dN_1/(N_1\,dt)"])
+def test_a_rate_per_head_is_a_derivative(chains, typed):
+    [chain] = chains(f"{typed} = r")
+    names = {each.name for each in notation.occurrences(chain.texts[0], Scope())}
+    assert names == {r"\frac{dN_{1}}{dt}", "N_{1}", "t"}
+
+
 def test_a_ratio_keeps_its_colon(chains):
     assert [chain.texts for chain in chains("a : b = 2")] == [["a : b", "2"]]
 

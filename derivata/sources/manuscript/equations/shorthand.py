@@ -12,6 +12,7 @@ from derivata.sources.manuscript.readers.tokens import Stream, Token, Tokens, te
 
 _LETTER = r"(?:[A-Za-z]|\\[A-Za-z]+)"
 _SUBSCRIPT = r"(?:_(?:\w|\{\w+\}))?"
+_D = r"d|\\mathrm\{d\}"
 _POWER = r"\^(?:\d|\{\d\})"
 _FACTORS = rf"(?:(?!\\r(?:ight|angle)){_LETTER}{_SUBSCRIPT}(?:{_POWER})? ?){{1,4}}"
 _SPECIES = re.compile(r"\[([A-Z]{1,4})\]")
@@ -59,6 +60,12 @@ _RESPELLED = (
         r"\1 (\2)",
     ),
     (r"(\\[lc]?dots) ?\+$", r"\1"),
+    # The rate per head, dN/(N dt).
+    (
+        rf"\\[dt]?frac\{{ ?({_D}) ?({_LETTER}{_SUBSCRIPT}) ?\}}\{{ ?\2 ?\1 ?t ?\}}"
+        rf"|(?<![\\A-Za-z])({_D}) ?({_LETTER}{_SUBSCRIPT}) ?/ ?(\()?\4 ?\3 ?t(?(5)\)|\b)",
+        r"(\\frac{\\frac{\1\3 \2\4}{\1\3 t}}{\2\4})",
+    ),
     (r"\\Re(?= ?_)", r"\\mathfrak{R}"),
     (r"[ .]*\\(square|blacksquare|Box)$", ""),
     (r"\^(\+|-(?![\w\\({]))", r"^{\1}"),

@@ -22,8 +22,9 @@ def load(source: Source) -> Paper:
 def check(source: Source, *, timeout: float | None = None) -> Results:
     """Decide every claim, each within `timeout` seconds."""
     from derivata.checking.runner import check_paper
+    from derivata.sources import load_source
 
-    paper = load(source)
+    paper = source if isinstance(source, Paper) else load_source(source, timeout=timeout)
     return replace(check_paper(paper, timeout=timeout), shown=tuple(paper.shown))
 
 

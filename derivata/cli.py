@@ -68,7 +68,14 @@ def _parser() -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
         command.set_defaults(
-            format="text", watch=False, out=None, target=None, gradients=False, engine="auto"
+            strict=False,
+            verbose=False,
+            format="text",
+            watch=False,
+            out=None,
+            target=None,
+            gradients=False,
+            engine="auto",
         )
         add = command.add_argument
         add("sources", nargs="*", metavar="SOURCE", help=SOURCE_HELP)
@@ -83,6 +90,8 @@ def _parser() -> argparse.ArgumentParser:
                 dest="format",
                 help="write JSON alone to standard output",
             )
+            add("--strict", action="store_true", help="fail on what a manuscript leaves unchecked")
+            add("--verbose", action="store_true", help="list each step of a manuscript")
             add("--watch", action="store_true", help="check again on each save, until Ctrl-C")
         if name in ("generate", "report"):
             folder = "generated" if name == "generate" else "reports"
@@ -188,13 +197,17 @@ class _Run:
     def _one_source(self, source: str, terminal: "Terminal") -> None:
         from derivata import github
         from derivata.checking.runner import check_paper
+        from derivata.findings import outcomes
+        from derivata.model.items import Figure
+        from derivata.model.steps import Outcome
         from derivata.sources import load_source
 
         options, command = self.options, self.options.command
         with terminal.working(f"reading {source}"), redirect_stdout(sys.stderr):
-            paper = load_source(source, annotations=options.annotations)
-        has_output = paper.shown or (paper.exports and command != "check")
-        if not (paper.claims or paper.displayed or has_output):
+            paper = load_source(source, annotations=options.annotations, timeout=options.timeout)
+        has_figures = any(isinstance(item, Figure) for item in paper.items)
+        has_output = paper.shown or ((paper.exports or has_figures) and command != "check")
+        if not (paper.claims or paper.displayed or paper.inline or has_output):
             raise InputError("it has no claims to check", Place(source))
         if command != "check" and self.names.setdefault(paper.name, source) != source:
             raise InputError(
@@ -210,10 +223,13 @@ class _Run:
             )
         self.checked.append((paper, results))
         self.records.append(_record(paper, results))
-        self.status = max(self.status, PASSED if results.ok else FAILED)
+        left = {Outcome.NOT_CONFIRMED, Outcome.UNREAD} & set(outcomes(paper, results).values())
+        self.status = max(
+            self.status, PASSED if results.ok and not (options.strict and left) else FAILED
+        )
         if options.format == "github":
             github.report(paper, results)
-        terminal.show(paper, results, in_full=command == "check")
+        terminal.show(paper, results, in_full=command == "check", verbose=options.verbose)
         if command == "generate" or (command == "build" and paper.exports):
             self._generate(paper, results, terminal)
         if command in ("report", "build"):
@@ -280,20 +296,16 @@ class _Run:
 
 
 def _record(paper: "Paper", results: "Results") -> dict[str, Any]:
+    from derivata.findings import formula_record, outcomes
+
+    found = outcomes(paper, results)
     record: dict[str, Any] = {"name": paper.name, "claims": [each.as_json() for each in results]}
     if paper.notes:
         record["notes"] = paper.notes
     if paper.shown:
         record["shown"] = [each.as_json() for each in paper.shown]
     if paper.displayed:
-        record["formulas"] = [
-            {
-                "file": formula.place.file,
-                "line": formula.place.line,
-                "equation": formula.equation,
-                "status": formula.status,
-                "reason": formula.reason or None,
-            }
-            for formula in paper.displayed
-        ]
+        record["formulas"] = [formula_record(each, found[each]) for each in paper.displayed]
+    if paper.inline:
+        record["inline"] = [formula_record(each, found[each]) for each in paper.inline]
     return record

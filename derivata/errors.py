@@ -19,6 +19,11 @@ class Place:
             return f'{self.file}, after "{self.after}"'
         return f"{where} (cell {self.cell})" if self.cell else where
 
+    def as_json(self) -> dict[str, str | int | None]:
+        """Return the file and the line, and the cell or the words before where there are any."""
+        others = {"cell": self.cell, "after": self.after}
+        return {"file": self.file, "line": self.line, **{k: v for k, v in others.items() if v}}
+
 
 class InputError(ValueError):
     """Input that cannot be used. With `text` and `offset`, the message points at the spot."""

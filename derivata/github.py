@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 
 from derivata.errors import Place
+from derivata.findings import printed
 from derivata.model.claims import Claim
 from derivata.model.results import Result, Results, Verdict
 from derivata.model.steps import Outcome
@@ -32,7 +33,7 @@ def _findings(paper: Paper, results: Results) -> Iterator[str]:
             title = f"{result.id}{number} is {result.verdict}"
             level = "warning" if result.accepted else "error"
             yield annotation(level, "\n".join(_details(claim, result)) or title, claim.place, title)
-    for formula in paper.displayed:
+    for formula in [*paper.displayed, *paper.inline]:
         if formula.unclaimed in (Outcome.NOT_CONFIRMED, Outcome.UNREAD):
             title = f"This formula is {formula.unclaimed}"
             yield annotation("warning", formula.reason or title, formula.place, title)
@@ -60,10 +61,8 @@ def _escaped(text: str) -> str:
 
 
 def _details(claim: Claim, result: Result) -> Iterator[str]:
-    step = claim.step
-    printed = step.formula.text if step and step.formula else getattr(claim, "printed", None)
     details = [
-        ("Printed:", printed),
+        ("Printed:", printed(claim)),
         ("From:", ", ".join(map(str, result.premises))),
         ("Fails at", ", ".join(f"{name} = {value}" for name, value in result.point)),
         ("Computed:", result.computed),

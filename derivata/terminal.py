@@ -2,7 +2,6 @@
 
 import io
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,8 +11,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from derivata import findings
 from derivata.model.claims import Claim, FormulaClaim, NumberClaim
 from derivata.model.results import Result, Results, Verdict
+from derivata.model.steps import Outcome
 from derivata.paper import Paper
 
 STYLES = {
@@ -34,6 +35,7 @@ class Terminal:
             sys.stdout.reconfigure(errors="replace")  # A legacy code page has no ř.
         width = None if sys.stdout.isatty() else WIDTH_OF_A_FILE
         self._out = Console(quiet=quiet, width=width, markup=False, highlight=False, emoji=False)
+        self._said: set[str] = set()
         self._live = sys.stderr.isatty()
 
     @contextmanager
@@ -72,10 +74,10 @@ class Terminal:
         if paths:
             self._out.print("  wrote " + ", ".join(map(str, paths)), style="dim", soft_wrap=True)
 
-    def show(self, paper: Paper, results: Results, *, in_full: bool) -> None:
+    def show(self, paper: Paper, results: Results, *, in_full: bool, verbose: bool = False) -> None:
         """Without `in_full`, only the counts and what fails the run."""
-        # A manuscript records nothing itself: its reader marks what cannot be a fault.
-        excuse = "which is no fault" if paper.displayed else "as the source records"
+        if paper.displayed or paper.inline:
+            return self._manuscript(paper, results, in_full=in_full, verbose=verbose)
         if in_full:
             self._out.print(paper.name, style="bold")
             self._derived(paper)
@@ -83,10 +85,33 @@ class Terminal:
         for claim, result in zip(paper.claims, results, strict=True):
             unsettled = result.verdict in (Verdict.REFUTED, Verdict.UNDECIDED)
             if not result.accepted or (in_full and (unsettled or result.remarks)):
-                self._finding(claim, result, excuse)
+                self._finding(claim, result)
         if in_full:
             self._out.print()
-            self._coverage(paper)
+            self._notes(paper)
+        return self._summary(paper, results)
+
+    def _manuscript(self, paper: Paper, results: Results, *, in_full: bool, verbose: bool) -> None:
+        """What is fine is only counted, unless it is asked for."""
+        self._said.clear()
+        if in_full:
+            self._derived(paper)
+        for claim, result in zip(paper.claims, results, strict=True):
+            if not result.accepted or verbose:
+                self._finding(claim, result)
+        lines = list(findings.left_open(paper, results)) if in_full else []
+        if verbose:
+            given = (f for f in paper.displayed if f.reason and f.unclaimed is Outcome.GIVEN)
+            lines += [f"{formula.place}: given: {formula.reason}" for formula in given]
+        if in_full and (verbose or not results.ok):
+            self._out.print()
+        for line in lines:
+            self._out.print(line, soft_wrap=True)
+        if in_full:
+            self._notes(paper)
+        self._summary(paper, results)
+
+    def _summary(self, paper: Paper, results: Results) -> None:
         style = "bold" if results.ok else "bold red"
         self._out.print(summary_of(paper, results), style=style, soft_wrap=True)
 
@@ -122,34 +147,30 @@ class Terminal:
             for line in captured.get().splitlines():
                 self._out.print(Text.from_ansi(line.rstrip()), soft_wrap=True)
 
-    def _finding(self, claim: Claim, result: Result, excuse: str) -> None:
+    def _finding(self, claim: Claim, result: Result) -> None:
         number = f" ({result.equation})" if result.equation else ""
         heading = Text(f"\n{claim.place}: {result.id}{number} is ")
         heading.append(result.verdict, STYLES[result.verdict])
-        self._out.print(heading + (f", {excuse}" if result.recorded else ""), soft_wrap=True)
+        self._out.print(
+            heading + (", as the source records" if result.recorded else ""), soft_wrap=True
+        )
         for label, detail in _details(claim, result):
-            if detail:
+            is_said = claim.step and label == "remark" and detail in self._said
+            self._said.add(detail)
+            if detail and not is_said:
                 self._out.print(f"  {label:<11} {' '.join(detail.split())}", soft_wrap=True)
 
-    def _coverage(self, paper: Paper) -> None:
-        for formula in paper.displayed:
-            if formula.reason:
-                extent = "not checked" if formula.status == "not checked" else "in part not checked"
-                self._out.print(f"{formula.place}: {extent}: {formula.reason}", soft_wrap=True)
+    def _notes(self, paper: Paper) -> None:
         for note in paper.notes:
             self._out.print(f"Note: {note}", soft_wrap=True)
-        if paper.displayed:
-            counts = Counter(formula.status for formula in paper.displayed)
-            self._out.print(
-                f"{len(paper.displayed)} displayed formula{'s' * (len(paper.displayed) > 1)}: "
-                f"{counts['checked']} checked, "
-                f"{counts['definition']} taken as definitions, {counts['not checked']} not checked"
-            )
 
 
 def summary_of(paper: Paper, results: Results) -> str:
+    """Return the last line of a check."""
+    if paper.displayed or paper.inline:
+        return findings.summary(paper, results)
     counts = [f"{count} {verdict}" for verdict, count in results.counts.items()]
-    recorded = 0 if paper.displayed else sum(result.recorded for result in results)
+    recorded = sum(result.recorded for result in results)
     known = f" ({recorded} recorded in the source as known)" if recorded else ""
     return f"{paper.name}: {', '.join(counts) or 'no claims'}{known}"
 
@@ -168,7 +189,11 @@ def _how(result: Result) -> str:
 
 def _details(claim: Claim, result: Result) -> Iterator[tuple[str, str]]:
     yield "about", claim.about
-    if isinstance(claim, FormulaClaim | NumberClaim):
+    if claim.step:
+        yield "formula", findings.printed(claim)
+        yield "from" if result.premises else "by", findings.derivation(result)
+        yield "where", " and ".join(map(str, result.conditions))
+    elif isinstance(claim, FormulaClaim | NumberClaim):
         yield "claim" if getattr(claim, "derived", 0) is None else "printed", claim.printed or ""
     yield "fails at", ", ".join(f"{name} = {value}" for name, value in result.point)
     if result.sides:

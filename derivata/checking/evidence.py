@@ -1,12 +1,12 @@
 """Wording a decision: its method, its conditions, its counterexample."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import sympy as sp
 from flint import arb, ctx, fmpq
-from sympy import Basic, Expr
+from sympy import Basic, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from derivata import notation
@@ -106,6 +106,20 @@ def _restated(need: Logic, facts: Facts) -> list[Logic]:
         parts = [Atom(facts.ring.expression(rest.value), rest.signs)]
     shorter = sum(sp.count_ops(part.value) for part in parts) <= sp.count_ops(need.value) + 1
     return list(parts) if shorter else [need]
+
+
+def following(
+    solved: Iterable[tuple[Symbol, Expr]], example: Example
+) -> Iterator[tuple[Formula, Formula]]:
+    """Yield each solved symbol with its value at the counterexample, where that is a number."""
+    for symbol, value in solved:
+        number = value.xreplace(dict(example.point))
+        if (
+            number.is_number
+            and number.is_real
+            and symbol.name not in {s.name for s in example.point}
+        ):
+            yield Formula(notation.plain_name(symbol.name), notation.latex(symbol)), _exact(number)
 
 
 def bindings(example: Example) -> Iterator[tuple[Formula, Formula]]:

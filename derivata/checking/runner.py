@@ -83,6 +83,8 @@ def _placed(result: Result, claim: Claim, mend: FormulaClaim | None) -> Result:
         equation=claim.equation,
         file=claim.place.file,
         line=claim.place.line,
+        cell=claim.place.cell,
+        after=claim.place.after,
         rule=step.rule if step else None,
         premises=step.premises if step else (),
         recorded=recorded,
@@ -127,7 +129,10 @@ def _cache_key(paper: Paper, claim: Claim, seconds: float) -> str | None:
         claim.conditions,
         scope.assumptions,
         claim.local_assumptions,
-        [(variable.symbol, variable.bounds) for variable in scope.variables.values()],
+        [
+            (v.symbol, v.bounds, v.indices, v.random, v.law, v.independent)
+            for v in scope.variables.values()
+        ],
         [
             (
                 name,

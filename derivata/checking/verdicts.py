@@ -56,7 +56,7 @@ def undecided(reason: str, *, hit_limit: bool = False) -> Result:
 def _judge_formula(claim: FormulaClaim, seconds: float) -> Iterator[Result]:
     started = time.monotonic()
     if number := rounded_number(claim):
-        yield judge_number(number)
+        yield with_digits(claim, judge_number(number))
         return
     settled = settle(claim.statement, claim.conditions, claim.scope, seconds)
     for result in _worded(claim, settled, started, seconds):
@@ -133,6 +133,7 @@ def _unrefuted(
 
 def _refutation(claim: FormulaClaim, found: Refuted, repairs: tuple[Correction, ...]) -> Result:
     point = tuple(evidence.bindings(found.example))
+    point += tuple(evidence.following(claim.step.solved, found.example)) if claim.step else ()
     if claim.doubt and not (claim.slip_overrides_doubt and any(r.formula for r in repairs)):
         where = ", ".join(f"{name} = {value}" for name, value in point)
         remarks = [f"As it stands, it fails at {where}."] if point else []

@@ -104,7 +104,7 @@ class Premise:
         return f"{self.use} in {where}" if self.use else where
 
     def as_json(self) -> dict[str, Any]:
-        return {"file": self.place.file, "line": self.place.line, "equation": self.equation}
+        return {**self.place.as_json(), "equation": self.equation}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,6 +117,8 @@ class Result:
     equation: str | None = None
     file: str = ""
     line: int | None = None
+    cell: int | None = None
+    after: str = ""
     rule: str | None = None  # In a manuscript, the kind of step.
     premises: tuple[Premise, ...] = ()
     conditions: tuple[Formula, ...] = ()
@@ -149,8 +151,7 @@ class Result:
         return {
             "id": self.id,
             "equation": self.equation,
-            "file": self.file,
-            "line": self.line,
+            **Place(self.file, self.line, None, self.cell, self.after).as_json(),
             "verdict": self.verdict.value,
             "method": self.method,
             "conditions": [condition.text for condition in self.conditions],

@@ -1,10 +1,11 @@
 """What a manuscript's results follow from, and what became of each of its formulas."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
+from sympy import Basic
 from sympy.logic.boolalg import Boolean
 
 from derivata.errors import Place
@@ -32,6 +33,8 @@ class Step:
     repair: Repair | None = None
     # What it needs in order to be defined, in the paper's names. None leaves that to the checker.
     conditions: tuple[Formula, ...] | None = None
+    # Symbols that its premises were solved for, with their values. A counterexample shows them too.
+    solved: tuple[tuple[Basic, Basic], ...] = ()
     annotated: bool = False  # An annotation asks for it, so it fails the run unless it is proved.
 
 
@@ -57,8 +60,6 @@ class DisplayedFormula:
     headings: int = 0  # How many headings stand before it.
     position: int = 0  # Among all formulas, displayed or not, in reading order.
     lines: tuple[tuple[str, str | None], ...] = ()  # As printed: LaTeX, and the number beside it.
-    # Each of its chains as typed, and a scope for its names. Not all of them need be readable.
-    written: tuple[tuple[str, Scope], ...] = field(default=(), compare=False, repr=False)
 
     def outcome(self, verdicts: Mapping[str, Verdict]) -> Outcome:
         """Return the worst outcome of any part, given the verdict of each claim by its id."""

@@ -29,14 +29,16 @@ _ADVICE = {
 
 
 @patched
-def load_source(source: str | os.PathLike[str], *, annotations: Path | None = None) -> "Paper":
-    """`annotations` is a side file of sheet statements, for a manuscript."""
+def load_source(
+    source: str | os.PathLike[str], *, annotations: Path | None = None, timeout: float | None = None
+) -> "Paper":
+    """Return the paper. A manuscript may have a side file, and is read under a claim's limits."""
     path, place = Path(source), Place(os.fspath(source))
     suffix = path.suffix.lower()
     if is_manuscript(source):
         from derivata.sources.manuscript import load_manuscript
 
-        manuscript = load_manuscript(path, annotations)
+        manuscript = load_manuscript(path, annotations, timeout)
         # Relative to the manuscript's folder, since a report names no folder of this machine.
         side = ("--annotations", annotations.name) if annotations else ()
         manuscript.arguments = (path.name or ".", *side)

@@ -1,197 +1,98 @@
-"""One link of a chain, read as a statement."""
+"""A link of a chain that no premises explain, and how far a counterexample to it can be trusted."""
 
-import re
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import product
+from dataclasses import dataclass
 
-import sympy as sp
-from sympy import Basic
+from derivata.model.definedness import BINDERS
+from derivata.model.functions import Unspecified
+from derivata.model.operators import has_operators
+from derivata.sources.manuscript import reasons
+from derivata.sources.manuscript.doubts import Failure, doubt_of
+from derivata.sources.manuscript.offering import never_equal
+from derivata.sources.manuscript.reasons import ADVICE, IN_PROSE, Reason, unconfirmed
+from derivata.sources.manuscript.rules import algebra
+from derivata.sources.manuscript.rules.candidate import Candidate
+from derivata.sources.manuscript.rules.setting import Setting
+from derivata.sources.manuscript.search.plans import Plan
+from derivata.sources.manuscript.search.values import unknowns
+from derivata.sources.manuscript.symbols.expanded import Link
+from derivata.sources.manuscript.symbols.names import is_equilibrium_name
+from derivata.sources.manuscript.symbols.table import symbol_names
 
-from derivata import notation
-from derivata.errors import InputError
-from derivata.model.scope import Meaning, Quantity, Reading, Scope
-from derivata.notation.names import plain_spelling
-from derivata.sources.manuscript.lexicon import Context, Entry, Lexicon, symbol_names
-from derivata.sources.manuscript.mentions import rate_of
-from derivata.sources.manuscript.probe import Probe, is_sum_of_symbols, replaced
-from derivata.sources.manuscript.readings import readings_of, remark_on
-
-_DERIVATIVE = re.compile(r"\\partial|∂|frac\s*\{\s*(\\\w+\{)?d\b|\bd[^=/]*/\s*(\\\w+\{)?d|\\dot\b")
-_BINDER = re.compile(r"\\(sum|prod|int|lim|det)(?![A-Za-z])|vmatrix")
+_UNEXPLAINED = unconfirmed("unexplained", IN_PROSE)
 
 
 @dataclass(frozen=True)
-class Link:
-    """`text` reads as `reading` in `scope`."""
+class Open:
+    """A link for the checker to decide. With a `doubt`, only a proved edit lets it be refuted."""
 
-    text: str
-    scope: Scope
-    reading: Reading
-    left: Basic
-    right: Basic
-    is_equality: bool
-    names: frozenset[str]
-    calculated: tuple[bool, bool]  # Which sides work out a derivative, a sum, a call or the like.
-    differentiates: bool
-    recurs: bool  # A defined name stands on both sides.
-    expands: bool  # The left side has a defined name, and the right has none.
-    guessed: bool  # Print leaves open how it is read.
-    caveat: str = ""  # Why it may not have been read as it was meant.
-    rival: Quantity | None = None  # The value of a name that it uses in place of the one in force.
-
-    @property
-    def plain(self) -> Basic:
-        return self.reading.value
-
-    @property
-    def is_scalar(self) -> bool:
-        return not self.left.is_Matrix
-
-    @property
-    def evaluates(self) -> bool:
-        return self.calculated[0] and not self.calculated[1]
-
-    def computes(self, side: Basic) -> bool:
-        return self.calculated[side is not self.left]
+    candidate: Candidate
+    doubt: str = ""
+    edit_refutes: bool = True
+    fails: bool = True  # Numbers say that it does.
 
 
-def read_link(left: str, sign: str, right: str, lexicon: Lexicon) -> Link:
-    """Of the readings that print allows, one in which the link holds, or else the likeliest."""
-    context = lexicon.context(left, right)
-    written = lexicon.respelled(left), lexicon.respelled(right)
-    spellings = list(product(*(readings_of(side, context.scope) for side in written)))
-    context = replace(context, guessed=context.guessed or len(spellings) > 1)
-    likeliest, refusal = None, None
-    for (scope, rival), sides in product(_scopes(context, lexicon), spellings):
-        try:
-            link = _link(sides, "=" if sign == ":=" else sign, scope, context, lexicon)
-        except InputError as error:
-            refusal = refusal or error
-            continue
-        remarks = sum(map(remark_on, written, sides), link.reading.remarks)
-        link = replace(link, reading=link.reading._replace(remarks=remarks))
-        if not (link.guessed or _rivals(context, lexicon)):
-            return link
-        if Probe(scope).trial(link.plain, until_failure=True).always:
-            return replace(link, rival=rival)
-        likeliest = likeliest or (None if rival else link)
-    if likeliest is None:
-        assert refusal
-        raise refusal
-    return likeliest
+def open_link(link: Link, setting: Setting) -> Open | Reason:
+    """Return the link as a claim, unless something that bears on it may account for its failure."""
+    candidate = algebra.candidate(link, setting, holding=False)
+    assert candidate
+    doubt = IN_PROSE + ADVICE
+    is_declared = symbol_names(link.relation) <= set(setting.table.declared)
+    if link.sign != "=":
+        return _inequality(link, candidate, setting, is_declared)
+    if not link.trial.failed:  # Numbers could tell nothing.
+        is_concrete = link.relation.has(*BINDERS) or has_operators(link.relation)
+        return Open(candidate, doubt, fails=False) if is_concrete else _UNEXPLAINED
+    if reason := doubt_of(Failure(setting, link.pairs, Plan((), ()))):
+        return Open(candidate, reason.message, False, False) if reason.code == "noted" else reason
+    if link.trial.held and not is_declared:  # It is true on a part of the domain that was guessed.
+        return Open(candidate, doubt, edit_refutes=False, fails=False)
+    left, right = unknowns(link.left), unknowns(link.right)
+    one_sided = left ^ right
+    if (left and right and not left & right) or len(one_sided) > 1 + link.relation.has(*BINDERS):
+        return _UNEXPLAINED if left & right or not right else reasons.NO_PREMISES
+    is_sure = not one_sided and _nothing_accounts_for(link, setting)
+    return Open(candidate, "" if is_sure else doubt, fails=is_sure)
 
 
-def _rivals(context: Context, lexicon: Lexicon) -> list[Quantity]:
-    return [
-        rival
-        for name, meaning in context.scope.names.items()
-        if isinstance(meaning, Quantity) and name in lexicon.entries
-        for rival in lexicon.entries[name].rivals[-3:]
-    ]
-
-
-def _scopes(context: Context, lexicon: Lexicon) -> Iterator[tuple[Scope, Quantity | None]]:
-    def with_meaning(name: str, meaning: Meaning | None) -> Scope:
-        meanings = {**context.scope.names, name: meaning}
-        return lexicon.scope_of({name: each for name, each in meanings.items() if each})
-
-    yield context.scope, None
-    for name, meaning in context.others.items():
-        yield with_meaning(name, meaning), None
-    for rival in _rivals(context, lexicon):
-        yield with_meaning(rival.name, rival), rival
-
-
-def _link(
-    sides: tuple[str, ...], sign: str, scope: Scope, context: Context, lexicon: Lexicon
-) -> Link:
-    text = f"{sides[0]} {sign} {sides[1]}"
-    reading = notation.read_statement(text, scope)
-    left, right = (
-        reading.value.args[:2]
-        if reading.value.is_Relational
-        else (notation.read_expression(side, scope).value for side in sides)
-    )
-    derives = [_differentiates(side, scope, lexicon) for side in sides]
-    first, second = (
-        derived or bool(_BINDER.search(side)) or _is_call(side, scope, lexicon)
-        for side, derived in zip(sides, derives, strict=True)
-    )
-    entries = [lexicon.entries[name] for name in sorted(context.names) if name in lexicon.entries]
-    defined = [
-        {name for name in lexicon.survey.names_in(side) if name in lexicon.entries}
-        for side in sides
-    ]
-    return Link(
-        text,
-        scope,
-        reading,
-        left,
-        right,
-        is_equality=sign == "=",
-        names=context.names,
-        calculated=(first, second),
-        differentiates=any(derives),
-        recurs=any(not rate_of(name) for name in defined[0] & defined[1]),
-        expands=bool(defined[0] and not defined[1]),
-        guessed=context.guessed or bool(symbol_names(reading.value) & set(lexicon.unread)),
-        caveat=next((entry.caveat for entry in entries if entry.caveat), "")
-        or (_total_held_fixed(text, scope, entries, lexicon) if any(derives) else ""),
-    )
-
-
-def _total_held_fixed(text: str, scope: Scope, entries: list[Entry], lexicon: Lexicon) -> str:
-    """A Jacobian is often worked out with a total, such as N = S + I, as a constant."""
-    for total in (entry.quantity for entry in entries if is_sum_of_symbols(entry.quantity.value)):
-        constant = lexicon.variable(total.name)
-        with suppress(InputError):
-            fixed = _with_constant(scope, total.name, lexicon)
-            relation = notation.read_statement(text, fixed).value
-            if Probe(scope).trial(replaced(relation, {constant.symbol: total.value})).always:
-                return f"it is no identity unless {plain_spelling(total.name)} is held fixed"
-    return ""
-
-
-def _with_constant(scope: Scope, name: str, lexicon: Lexicon) -> Scope:
-    """With a defined name as a mere symbol, also in the definitions that use it."""
-    meanings = dict(scope.names)
-    for other, meaning in scope.names.items():
-        entry = lexicon.entries.get(other)
-        if other == name:
-            meanings[other] = lexicon.variable(name)
-        elif isinstance(meaning, Quantity) and entry and name in entry.uses and meaning.written:
-            text, inner = meaning.written
-            parameters = tuple(parameter.name for parameter in meaning.parameters)
-            inner = _with_constant(inner, name, lexicon)
-            meanings[other] = notation.read_definition(other, parameters, text, inner)
-    return lexicon.scope_of(meanings)
-
-
-def _differentiates(side: str, scope: Scope, lexicon: Lexicon) -> bool:
-    """Whether a derivative is worked out here. One that is a mere name does not count."""
-    for mention in reversed(lexicon.survey.mentions(side)):
-        meaning = scope.names.get(mention.name)
-        rate = rate_of(mention.name)
-        if mention.primed or (rate and rate[0] in lexicon.entries and _is_worked_out(meaning)):
-            return True
-        if rate and meaning:
-            side = side[: mention.start] + " " * (mention.end - mention.start) + side[mention.end :]
-    return bool(_DERIVATIVE.search(side) or re.search(r"frac\s*\{\s*d[A-Za-z^\\]", side))
-
-
-def _is_worked_out(meaning: Meaning | None) -> bool:
-    return meaning is None or (isinstance(meaning, Quantity) and not meaning.place.line)
-
-
-def _is_call(side: str, scope: Scope, lexicon: Lexicon) -> bool:
-    """Whether the side is one value of a defined function, such as f(0)."""
-    mentions = lexicon.survey.mentions(side)
-    meaning = scope.names.get(mentions[0].name) if mentions and not mentions[0].start else None
-    if not (isinstance(meaning, Quantity) and meaning.parameters and side.endswith(")")):
+def _nothing_accounts_for(link: Link, setting: Setting) -> bool:
+    """Whether it stands by itself: no definition, guess, word or stated relation bears on it."""
+    words, relation, statement = setting.words, setting.relation, setting.statement
+    is_lone = len(statement.equation.signs) == 1 and not (link.evaluates or never_equal(setting))
+    if link.guessed or is_lone or words.relates_symbols or words.states_condition:
         return False
-    with suppress(InputError):
-        opaque = Scope({**scope.names, meaning.name: lexicon.unspecified(meaning.name)})
-        return isinstance(notation.read_expression(side, opaque).value, sp.Function)
-    return False
+    if relation.left.unknowns != relation.right.unknowns and not link.evaluates:
+        return False
+    if any(is_equilibrium_name(name) for name in link.names) or words.at_equilibrium:
+        return False
+    if (
+        words.approximates
+        or words.equates
+        or (link.evaluates and (link.recurs or words.gives_reason))
+    ):
+        return False
+    tied = (
+        o.fact
+        for o in setting.printed
+        if o.fact.sign == "=" and o.fact.sources[0].equation is not statement.equation
+    )
+    return not any(
+        fact.unknowns <= relation.unknowns
+        for fact in tied
+        if fact.sources[0].displayed or fact.size > 2
+    )
+
+
+def _inequality(
+    link: Link, candidate: Candidate, setting: Setting, is_declared: bool
+) -> Open | Reason:
+    words, displayed = setting.words, setting.statement.displayed
+    if words.states_condition or link.relation.has(Unspecified):
+        return reasons.CONDITION
+    if not unknowns(link.relation):
+        return Open(candidate)
+    if words.specialises or any(map(is_equilibrium_name, symbol_names(link.relation))):
+        return _UNEXPLAINED
+    if is_declared and displayed and not words.gives_reason:
+        return Open(candidate)
+    is_never = not link.trial.held and link.trial.failed > 8 and not words.allows_negatives
+    return Open(candidate, IN_PROSE + ADVICE) if is_never and not link.definitions else _UNEXPLAINED

@@ -1,5 +1,6 @@
 import pytest
 
+from derivata.checking.verdicts import judge
 from derivata.errors import InputError
 
 STOCK = r"""
@@ -21,12 +22,31 @@ STEP = r"\begin{equation}\label{eq:step} y = (a + b)^2 = a^2 + b^2 \end{equation
         ("eq:other solves eq:rest", (4, "refuted")),
     ],
 )
-def test_solves(verdicts, statement, expected):
-    assert verdicts(STOCK, side=statement) == [expected]
+def test_solves(read, statement, expected):
+    paper = read(STOCK, side=statement)
+    [claim] = [claim for claim in paper.claims if claim.step.annotated]
+    assert (claim.place.line, judge(claim, 30).verdict) == expected
+
+
+@pytest.mark.parametrize(
+    ("equation", "solution", "verdict"),
+    [
+        (r"\frac{dN}{dt} = rN", "N(t) = N_0 e^{rt}", "proved"),
+        (r"\frac{dN}{dt} = rN", "N(t) = N_0 e^{2rt}", "refuted"),
+        ("N_{t+1} = N_t e^{r(1 - N_t/K)}", "N^* = K", "proved"),
+        ("N_{t+1} = N_t e^{r(1 - N_t/K)}", "N^* = 2K", "refuted"),
+        ("N_{t+1} = R N_t", "N_t = R^t N_0", "proved"),
+    ],
+)
+def test_solves_a_model_in_time(verdicts, equation, solution, verdict):
+    text = "\n".join(
+        rf"\begin{{equation}} {each} \end{{equation}}" for each in (equation, solution)
+    )
+    assert verdicts(text, side="(2) solves (1)") == [(2, verdict)]
 
 
 def test_an_annotation_may_name_a_later_equation(verdicts):
-    assert verdicts("% derivata: eq:stock solves eq:rest" + STOCK) == [(4, "proved")]
+    assert (4, "proved") in verdicts("% derivata: eq:stock solves eq:rest" + STOCK)
 
 
 @pytest.mark.parametrize("statement", ["skip eq:step", "skip (1)", r"Skip \ref{eq:step}"])

@@ -23,12 +23,13 @@ def test_a_slip_is_found_at_its_link_alone(read, check):
     results = check(HARVEST)
     assert [(line, result.verdict) for line, result in results] == [
         (4, "proved"),
+        (6, "proved"),
         (8, "refuted"),
         (9, "proved"),
     ]
-    assert r"\frac{rK}{4}" in results[1][1].correction
+    assert r"\frac{rK}{4}" in results[2][1].correction
     paper = read(HARVEST)
-    assert (paper.claims[1].id, paper.claims[1].equation) == ("eq:yield", "3")
+    assert (paper.claims[2].id, paper.claims[2].equation) == ("eq:yield", "3")
     assert [each.status for each in paper.displayed] == ["checked", "not checked", "checked"]
     assert paper.notes == []
 
@@ -40,11 +41,14 @@ def test_guessed_domains_are_stated(read):
     assert "as reals: s" in paper.notes[0]
 
 
-def test_a_name_defined_again_differently_gives_both_lines(check):
-    [(line, result)] = check("\\[ R = b/d \\]\n\nLater,\n\\[ R = b/(d + m) \\]")
-    assert (line, result.verdict) == (4, "undecided")
-    assert "paper.tex:1" in result.reason
-    assert "paper.tex:4" in result.reason
+@pytest.mark.parametrize(
+    ("words", "status", "code"),
+    [("Later,", "definition", "new-definition"), ("This gives", "not checked", "variant")],
+)
+def test_a_letter_used_anew_is_no_claim(read, words, status, code):
+    paper = read(f"\\[ R = b/d \\]\n\n{words}\n\\[ R = 2b/d \\]")
+    assert paper.claims == []
+    assert (paper.displayed[1].status, paper.displayed[1].code) == (status, code)
 
 
 @pytest.mark.parametrize(
@@ -54,11 +58,11 @@ def test_a_name_defined_again_differently_gives_both_lines(check):
         # A later formula may mean either of two definitions.
         (
             "\\[ R = 2b \\]\n\\[ R = 3b \\]\n\\[ y = R + b = 4b \\]",
-            [(2, "undecided"), (3, "proved")],
+            [(3, "proved")],
         ),
         (
             "\\[ R = 2b \\]\n\\[ R = 3b \\]\n\\[ y = R + b = 3b \\]",
-            [(2, "undecided"), (3, "proved")],
+            [(3, "proved")],
         ),
         # A slip that is carried on is reported once.
         ("\\[ Y = a(b + c) = ab - ac \\]\n\\[ Z = 2Y = 2ab - 2ac \\]", [(1, "refuted")]),
@@ -72,8 +76,8 @@ def test_a_name_defined_again_differently_gives_both_lines(check):
         ("\\[ z = f(x + y) = f(x) + f(y) \\]", []),
         ("With $0 < p < 1$ and $a = b = 2$, \\[ x^2 = x + 1 \\]", []),
         ("With $r = 0.5$ and $K = 100$, \\[ Y = rK/4 = 12.5 \\]", [(1, "proved")]),
-        ("With $r = 0.5$ and $K = 100$, \\[ Y = rK/4 = 25 \\]", [(1, "undecided")]),
-        ("With $r = 0.5$ and $K = 100$, \\[ Y = rK/3 = 17 \\]", []),
+        ("With $r = 0.5$ and $K = 100$, \\[ Y = rK/4 = 25 \\]", [(1, "refuted")]),
+        ("With $r = 0.5$ and $K = 100$, \\[ Y = rK/3 = 17 \\]", [(1, "reproduced")]),
         # A value in a caption or in passing does not replace the symbol.
         ("If $a = b$ nothing happens.\n\nLater,\n\\[ y = (a + b)^2 = 4ab \\]", [(4, "refuted")]),
         ("Assume $a = b$ throughout.\n\nLater,\n\\[ y = (a + b)^2 = 4ab \\]", [(4, "proved")]),
@@ -97,7 +101,7 @@ def test_a_relation_from_the_text_is_shown_with_the_proof(check):
         (r"\[ ax = b \]", "not checked", "a condition"),
         (r"\[ ax + b \]", "not checked", "an expression"),
         (r"\[ y = \sup_u u \]", "not checked", "cannot be read"),
-        (r"\[ y = 1 - p^2 - q^2 = 2pq \]", "definition", "appears to hold if p + q = 1"),
+        (r"\[ y = 1 - p^2 - q^2 = 2pq \]", "not checked", "appears to hold if q = 1 - p"),
         (r"\[ y = a(1 - b) = a - ab > 0 \]", "checked", "assumption made in prose"),
     ],
 )

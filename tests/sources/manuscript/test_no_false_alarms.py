@@ -1,12 +1,23 @@
-"""Mathematics that is right in its context, though it is no identity as it stands."""
+"""Mathematics that is right in its context, though it is no identity as it stands.
 
+Each case begins with the [code] that its last formula must get.
+"""
+
+import re
 from pathlib import Path
 
 import pytest
 
+from derivata.checking.verdicts import judge
+
 TEXTS = (Path(__file__).parent / "cases/right_in_context.txt").read_text(encoding="utf-8")
+CASES = [
+    re.fullmatch(r"\[(.*?)\]\n(.*)", each, re.S).groups() for each in TEXTS.strip().split("\n\n")
+]
 
 
-@pytest.mark.parametrize("text", TEXTS.strip().split("\n\n"))
-def test_nothing_is_refuted(verdicts, text):
-    assert [line for line, verdict in verdicts(text) if verdict == "refuted"] == []
+@pytest.mark.parametrize(("code", "text"), CASES)
+def test_nothing_is_refuted_and_the_reason_is_given(read, code, text):
+    paper = read(text)
+    assert [c.id for c in paper.claims if judge(c, 30).verdict == "refuted"] == []
+    assert (paper.displayed or paper.inline)[-1].code == code

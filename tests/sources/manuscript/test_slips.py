@@ -30,7 +30,7 @@ def test_the_slip_is_refuted_at_its_line(check, text):
 def test_a_whole_manuscript_is_proved(verdicts, path):
     found = verdicts(path.read_text(encoding="utf-8"), path.suffix)
     assert len(found) >= 5
-    assert [(line, verdict) for line, verdict in found if verdict != "proved"] == []
+    assert [each for each in found if each[1] not in ("proved", "reproduced")] == []
 
 
 def planted():

@@ -1,0 +1,113 @@
+"""Why an edit that makes a step follow may still show no slip."""
+
+import math
+
+from derivata.notation.names import plain_spelling
+from derivata.sources.manuscript.knowledge import UNNAMED
+from derivata.sources.manuscript.offering import is_calculation, is_offered, is_rate
+from derivata.sources.manuscript.reasons import NO_PREMISES, Reason, unconfirmed
+from derivata.sources.manuscript.rules.setting import Setting
+from derivata.sources.manuscript.search.domain import PLUS_MINUS
+from derivata.sources.manuscript.search.facts import Kind, Offer
+from derivata.sources.manuscript.search.values import size
+from derivata.sources.manuscript.steps import Slip
+from derivata.sources.manuscript.symbols.names import is_equilibrium_name
+
+
+def objection_to(slip: Slip, setting: Setting) -> Reason | None:
+    """Return why an edit that makes the step follow does not show a slip."""
+    statement, offers, words = setting.statement, slip.candidate.offers, setting.words
+    calculates = is_calculation(setting)
+    is_vouched = any(offer.vouched for offer in offers) and statement.displayed
+    if not (is_offered(setting) or (is_vouched and not words.defines and not statement.index)):
+        return NO_PREMISES
+    printed = [o.fact for o in offers if o.fact.kind not in (Kind.ALIAS, Kind.DERIVED)]
+    if len(offers) == 1 and any(_is_retyped(slip, fact.pairs) for fact in printed):
+        place = printed[0].sources[0].name if printed[0].sources else ""
+        message = f"it differs by one edit from {place}: a slip, or another model"
+        return unconfirmed("variant", message)
+    if not calculates and (new := _new_symbols(slip, setting)):
+        return unconfirmed(
+            "new-symbol", f"it brings in {plain_spelling(new[0])}, which its premises lack"
+        )
+    if (
+        slip.candidate.form
+        and slip.candidate.form.is_guess
+        and not (statement.index and slip.edit.rarity < 0.4)
+    ):
+        return NO_PREMISES
+    if not offers and not calculates and not words.derives:
+        return NO_PREMISES
+    is_unsaid = any(_is_unsaid(offer, setting) for offer in offers)
+    is_model = is_rate(statement) and not (statement.index or calculates)
+    if is_model and not (words.transforms or any(offer.cited or offer.vouched for offer in offers)):
+        return NO_PREMISES
+    is_chance = _is_absorbed(slip) or _remoteness(slip, setting) > 0
+    return NO_PREMISES if is_unsaid or is_chance else None
+
+
+def _is_unsaid(offer: Offer, setting: Setting) -> bool:
+    """Whether a rule made the fact, though neither the words nor the result's name call for it."""
+    fact, head, words = offer.fact, setting.head, setting.words
+    if fact.kind is not Kind.DERIVED:
+        return False
+    if not fact.rule:
+        return not words.transforms
+    is_marked = head is not None and head.is_Symbol and is_equilibrium_name(head.name)
+    sets_a_level = fact.rule in ("equilibrium", "threshold", "first-order condition", "equating")
+    if sets_a_level and (setting.statement.index or is_rate(setting.statement)):
+        return not (words.announces_equilibrium and fact.rule == "equilibrium")
+    return not (offer.vouched or is_marked or (offer.cited and words.derives))
+
+
+def _is_absorbed(slip: Slip) -> bool:
+    """Whether the edit brings in a name only for a premise to set it to something else."""
+    is_sibling = slip.edit.kind == "name" and slip.edit.rarity < 0.3
+    return not is_sibling and any(
+        each.unknown == slip.edit.operand and each.fact.kind in (Kind.VALUE, Kind.ALIAS)
+        for each in slip.plan.assignments
+    )
+
+
+def _is_retyped(slip: Slip, pairs: object) -> bool:
+    corrected = slip.corrected.pairs
+    return not slip.statement.index and pairs in (corrected, tuple(p[::-1] for p in corrected))
+
+
+def _new_symbols(slip: Slip, setting: Setting) -> list[str]:
+    """Return the symbols that its premises lack, as they do when the model was changed in words."""
+    if slip.statement is not setting.statement:
+        return []
+    printed, facts = setting.relation.unknowns, slip.candidate.facts
+    new = printed - slip.corrected.unknowns
+    made = [each for fact in facts if fact.kind is Kind.DERIVED for each in fact.lineage]
+    if slip.edit.kind == "name":  # Another index from the same model, or a name that is mistyped.
+        near = [offer.fact for offer in setting.printed[:12] if offer.fact.size > 3]
+        is_lone = [each for each in new if setting.table.usage.counts[each.name] < 2]
+        new = new.difference(is_lone, *(f.unknowns for f in near if not setting.is_explained_by(f)))
+    new = new.difference(*(fact.unknowns for fact in facts if not setting.is_explained_by(fact)))
+    if made and not slip.comparison.offers:
+        model = {each for fact in made for each in fact.unknowns}
+        model |= {
+            each for fact in facts if fact.kind is not Kind.DEFINITION for each in fact.unknowns
+        }
+        free = slip.plan.free(slip.corrected.unknowns) - slip.plan.free(model)
+        new |= {each for each in free if each.is_Symbol and each.name != PLUS_MINUS}
+    return sorted(each.name for each in new)
+
+
+def _remoteness(slip: Slip, setting: Setting) -> float:
+    """Return by how much the step is too far-fetched. A short formula is mended by chance."""
+    offers, relation = slip.candidate.offers, slip.corrected
+    length = sum(size(side) for pair in relation.pairs for side in pair)
+    length += 3 * sum(map(str.isdigit, relation.right.text)) * bool(relation.right.value.is_number)
+    cost = sum(offer.cost * (0.3 if offer.is_default else 1) for offer in offers)
+    cost += 0.5 * any(each.unknown == slip.edit.operand for each in slip.plan.assignments)
+    cost *= 0.6 if is_calculation(setting) else 1
+    ignores_citation = any(o.cited for o in setting.printed) and not any(o.cited for o in offers)
+    is_unnamed = any(UNNAMED in str(o.fact.left) for o in offers)
+    cost += 0.5 * (ignores_citation and bool(offers)) + 0.2 * is_unnamed
+    cost += 0.6 * setting.words.varies_the_model + 0.4 * (not setting.statement.displayed)
+    return (
+        cost + slip.edit.rarity - (0.3 + 0.75 * math.log2(length) + 0.4 * is_calculation(setting))
+    )

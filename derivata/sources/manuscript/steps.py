@@ -1,0 +1,407 @@
+"""The search for what one result follows from, as printed or after one small edit."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+import numpy as np
+from sympy import Basic, Expr
+
+from derivata.sources.manuscript import rules
+from derivata.sources.manuscript.knowledge import UNNAMED, as_typed
+from derivata.sources.manuscript.limits import FAILURES
+from derivata.sources.manuscript.rules.candidate import Candidate, Comparison, Form, Posed
+from derivata.sources.manuscript.rules.inequality import REVERSED
+from derivata.sources.manuscript.rules.instances import renaming
+from derivata.sources.manuscript.rules.setting import Setting
+from derivata.sources.manuscript.rules.solving import EDIT_LANES, Equality, agreeing
+from derivata.sources.manuscript.search.domain import PLUS_MINUS
+from derivata.sources.manuscript.search.edits import edits_of
+from derivata.sources.manuscript.search.facts import Fact, Kind, Offer, Pairs, replaced
+from derivata.sources.manuscript.search.plans import Plan
+from derivata.sources.manuscript.search.premises import choices
+from derivata.sources.manuscript.search.slips import Edit
+from derivata.sources.manuscript.search.trials import lanes_of
+from derivata.sources.manuscript.search.values import (
+    Evaluator,
+    Points,
+    agree,
+    compiled,
+    in_order,
+    unknowns,
+    value_at,
+)
+from derivata.sources.manuscript.symbols.sides import Relation
+from derivata.sources.manuscript.symbols.statement import Statement
+
+_MOST_EDITS_READ = 14
+_MOST_NAMES = 22
+_MOST_LONE = 4
+
+
+@dataclass(frozen=True)
+class Slip:
+    """`candidate` holds once `statement` is `corrected`. `posed` is the same step as printed."""
+
+    statement: Statement
+    printed: Relation
+    corrected: Relation
+    edit: Edit
+    candidate: Candidate
+    posed: Posed
+    comparison: Comparison
+    plan: Plan
+
+    @property
+    def cost(self) -> float:
+        return self.candidate.cost + self.edit.rarity
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    comparison: Comparison
+    offers: tuple[Offer, ...]
+    plan: Plan
+    priority: float
+
+    @property
+    def cost(self) -> float:
+        return sum(offer.cost * (0.3 if offer.is_default else 1) for offer in self.offers)
+
+
+@dataclass
+class Search:
+    """Tries sets of premises by numbers. Those that fail are kept, to try edits against."""
+
+    setting: Setting
+    effort: float = 1.0
+    _failed: list[_Attempt] = field(default_factory=list)
+    # Those under which it holds on a part of the domain, or has the right boundary.
+    in_part: list[_Attempt] = field(default_factory=list)
+
+    def candidate(self, comparisons: Iterable[Comparison] = ()) -> Candidate | None:
+        """Return the likeliest explanation of the result as it is printed."""
+        relation, best = self.setting.relation, None
+        for comparison in comparisons or rules.comparisons(self.setting):
+            if best and best.is_affirmed and best.cost < 2:
+                break
+            goal = comparison.goal(relation)
+            offers = rules.offers(self.setting, comparison)
+            settled: list[frozenset[Fact]] = []
+            visits = round(comparison.visits * self.effort)
+            for choice in choices(goal, offers, _essential(goal, self.setting), visits):
+                if best and best.is_affirmed and choice.priority > best.cost + 0.6:
+                    break
+                facts = {offer.fact for offer in choice.completed}
+                if any(known <= facts for known in settled):
+                    continue
+                for chosen in dict.fromkeys([choice.completed, choice.chosen]):
+                    plan = comparison.plan([offer.fact for offer in chosen], relation)
+                    if plan is None or not _has_values(goal, plan, self.setting):
+                        continue
+                    attempt = _Attempt(comparison, chosen, plan, choice.priority)
+                    if not comparison.seems(relation, plan):
+                        is_likely = choice.lone <= _MOST_LONE or len(choice.chosen) < 2
+                        if is_likely and all(offer.affirmed for offer in chosen):
+                            self._failed.append(attempt)
+                        if choice.is_closed and plan.constraints:
+                            continue  # A definition in force may be at odds with an equation.
+                        break
+                    attempt = self._fewest(attempt, relation)
+                    settled.append(attempt.plan.facts)
+                    if found := self._settled(attempt, relation):
+                        best = min(best or found[0], found[0], key=_rank)
+                    elif all(offer.affirmed for offer in attempt.offers) and attempt.cost < 3:
+                        self.in_part.append(attempt)
+                    break
+        return best
+
+    def _fewest(self, attempt: _Attempt, relation: Relation) -> _Attempt:
+        """Return the attempt with no more premises than it needs."""
+        comparison, offers, plan = attempt.comparison, list(attempt.offers), attempt.plan
+        for offer in sorted(offers, key=lambda offer: (offer.cited, -offer.cost)):
+            fewer = [each for each in offers if each is not offer]
+            other = comparison.plan([each.fact for each in fewer], relation)
+            if other and comparison.seems(relation, other):
+                offers, plan = fewer, other
+        return replace(attempt, offers=tuple(offers), plan=plan)
+
+    def _settled(
+        self, attempt: _Attempt, relation: Relation
+    ) -> tuple[Candidate, Form, Plan] | None:
+        comparison, offers, plan = attempt.comparison, attempt.offers, attempt.plan
+        form = comparison.form(relation, plan)
+        if form is None or self._is_slack(attempt, relation):
+            return None
+        used = (*comparison.offers, *offers)
+        facts = (*(offer.fact for offer in used), *form.facts)
+        remarks = relation.left.remarks + relation.right.remarks + form.remarks
+        rule = _rule_of(facts, form, plan, self.setting)
+        return (
+            Candidate(rule, relation, facts, form.pose(relation, plan), remarks, used, form),
+            form,
+            plan,
+        )
+
+    def _is_slack(self, attempt: _Attempt, relation: Relation) -> bool:
+        """Whether a rule's fact makes a part of the result vanish, so that any sign would do."""
+        setting, plan = self.setting, attempt.plan
+        kept = relation.right.unknowns
+        fixes = any(
+            f.kind is Kind.VALUE and f.right.is_number and f.left in kept for f in plan.ordered
+        )
+        if fixes and any(each.fact.kind is Kind.DERIVED for each in plan.constraints):
+            return True
+        is_free = type(attempt.comparison) is not Equality or len(relation.pairs) > 1
+        if is_free or not (plan.constraints and plan.ordered[1:]) or 0 in relation.pairs[0]:
+            return False
+        edits, points = edits_of(relation.right, ()), setting.domain.points(EDIT_LANES)
+        if not (edits and edits.count):
+            return False
+        with np.errstate(all="ignore"):
+            holds = attempt.comparison.mended(
+                compiled(relation.left.value), edits.value, plan.points
+            )
+            is_same = agreeing(edits.value(points), value_at(relation.right.value, points), 1e-8)
+        return any(edits[int(row)].kind == "sign" for row in np.flatnonzero(holds & ~is_same))
+
+    def slips(self) -> list[Slip]:
+        """Return the small edits after which the result follows, the likeliest first."""
+        if self.in_part:
+            return list(filter(None, [self._reversal()]))
+        attempts, counts = [], Counter[int]()
+        for each in sorted(self._failed, key=lambda each: each.priority):
+            counts[id(each.comparison)] += 1
+            if counts[id(each.comparison)] <= each.comparison.edited_plans:
+                attempts.append(each)
+        found = list(self._in_the_result(attempts))
+        for attempt in attempts[:5] if not found else ():
+            found += self._in_its_explanation(attempt)
+        return sorted(found, key=lambda slip: slip.cost)
+
+    def _reversal(self) -> Slip | None:
+        """Return the slip of an inequality that only points the wrong way."""
+        relation = self.setting.relation
+        if relation.sign not in REVERSED:
+            return None
+        turned = replace(relation, sign=REVERSED[relation.sign])
+        edit = Edit("sign", f"{relation.sign} should be {turned.sign}", "", None, 0.3)
+        return next(filter(None, (self._confirmed(a, turned, edit) for a in self.in_part)), None)
+
+    @cached_property
+    def _names(self) -> list[Basic]:
+        """The names that an edit may bring in."""
+        attempts = sorted(self._failed, key=lambda each: each.priority)[:12]
+        counts = Counter(u for a in attempts for f in a.plan.ordered for u in in_order(f.unknowns))
+        names = [*in_order(self.setting.relation.unknowns), *(u for u, _ in counts.most_common())]
+        names = [n for n in dict.fromkeys(names) if not n.name.startswith((UNNAMED, PLUS_MINUS))]
+        first = [side.value for side in self.setting.statement.sides[0][:1]]
+        return [
+            name
+            for name in names
+            if name not in first or name in self.setting.relation.right.unknowns
+        ][:_MOST_NAMES]
+
+    def _in_the_result(self, attempts: Sequence[_Attempt]) -> Iterator[Slip]:
+        setting, relation = self.setting, self.setting.relation
+        is_first = setting.head is None and not setting.left_is_confirmed
+        sides = ("right", "left") if is_first else ("right",)
+        tables = {}
+        hits: list[tuple[float, int, _Attempt, str, Edit]] = []
+        for attempt in attempts:
+            if (proposed := attempt.comparison.proposed(relation, attempt.plan)) is not None:
+                hits += [
+                    (attempt.priority, len(hits) + n, attempt, "right", e)
+                    for n, e in enumerate(proposed)
+                ]
+                continue
+            entry = _failing_entry(relation.pairs, attempt.plan, setting)
+            for side in sides if entry is not None else ():
+                assert entry is not None
+                if (side, entry) not in tables:
+                    tables[side, entry] = edits_of(getattr(relation, side), self._names, entry)
+                if (edits := tables[side, entry]) and edits.count:
+                    left, right = map(compiled, relation.pairs[entry])
+                    values = (edits.value, right) if side == "left" else (left, edits.value)
+                    with np.errstate(all="ignore"):
+                        rows = np.flatnonzero(
+                            attempt.comparison.mended(*values, attempt.plan.points)
+                        )
+                    for edit in (edits[int(row)] for row in rows[:40]):
+                        rank = edit.rarity + attempt.priority + 0.2 * (side == "left")
+                        hits.append((rank, len(hits), attempt, side, edit))
+        tried: set[tuple[str, str]] = set()
+        for _, _, attempt, side, edit in sorted(hits):
+            if (side, edit.text) not in tried and len(tried) < _MOST_EDITS_READ:
+                tried.add((side, edit.text))
+                with suppress(*FAILURES):
+                    edited = getattr(relation, side).reading(edit.text, edit.operand)
+                    corrected = replace(relation, **{side: edited})
+                    if slip := self._confirmed(attempt, corrected, edit):
+                        yield slip
+
+    def _confirmed(self, attempt: _Attempt, corrected: Relation, edit: Edit) -> Slip | None:
+        says_nothing = as_typed(corrected.left.text) == as_typed(corrected.right.text)
+        says_nothing |= edit.kind == "name" and corrected.left.value == corrected.right.value
+        if says_nothing or not (
+            corrected.pairs and attempt.comparison.seems(corrected, attempt.plan)
+        ):
+            return None
+        if not (found := self._settled(self._fewest(attempt, corrected), corrected)):
+            return None
+        candidate, form, plan = found
+        statement, posed = self.setting.statement, form.pose(self.setting.relation, plan)
+        return Slip(
+            statement,
+            self.setting.relation,
+            corrected,
+            edit,
+            candidate,
+            posed,
+            attempt.comparison,
+            plan,
+        )
+
+    def _in_its_explanation(self, attempt: _Attempt) -> Iterator[Slip]:
+        """Try the edits of the "where" clause, in each instance that the step has of it."""
+        setting, relation = self.setting, self.setting.relation
+        by_formula: dict[Fact, list[Fact]] = {}
+        for fact in attempt.plan.ordered:
+            general = fact.template or fact
+            is_formula = general.kind is Kind.DEFINITION and len(general.pairs) == 1
+            if is_formula and len(general.sources) == 1 and setting.is_explained_by(general):
+                by_formula.setdefault(general, []).append(fact)
+        left, right = map(compiled, relation.pairs[0])
+        for general, instances in by_formula.items() if len(relation.pairs) == 1 else ():
+            source = general.sources[0]
+            printed = source.relations_from(0)[0]
+            near = {
+                u for o in setting.printed if setting.is_explained_by(o.fact) for u in o.fact.inputs
+            }
+            names = in_order(general.inputs | near)[:_MOST_NAMES]
+            edits = edits_of(printed.right, names)
+            if not (edits and edits.count) or printed.left.value != general.left:
+                continue
+            edited = {
+                fact: _renamed(edits.value, self._renaming(fact, names)) for fact in instances
+            }
+            with np.errstate(all="ignore"):
+                mended = attempt.comparison.mended(
+                    left, right, partial(attempt.plan.points, edited=edited)
+                )
+            for edit in sorted(
+                (edits[int(row)] for row in np.flatnonzero(mended)), key=lambda e: e.rarity
+            )[:3]:
+                with suppress(*FAILURES):
+                    corrected = replace(
+                        printed, right=printed.right.reading(edit.text, edit.operand)
+                    )
+                    if slip := self._confirmed_there(attempt, instances, source, corrected, edit):
+                        yield slip
+                        break
+
+    def _renaming(self, instance: Fact, names: Iterable[Basic]) -> dict[Basic, Expr]:
+        """Return what turns the general formula into this instance, also for new names in it."""
+        if instance.template is None or not instance.left.is_Symbol:
+            return instance.renamed
+        symbols = [instance.template.left, *names]
+        return renaming(symbols, instance.left, self.setting.table) | instance.renamed
+
+    def _confirmed_there(
+        self,
+        attempt: _Attempt,
+        instances: list[Fact],
+        source: Statement,
+        corrected: Relation,
+        edit: Edit,
+    ) -> Slip | None:
+        relation, comparison = self.setting.relation, attempt.comparison
+        value, needs = corrected.right.value, corrected.conditions
+        renamed = {fact: self._renaming(fact, value.free_symbols) for fact in instances}
+        mended = {
+            fact: replace(
+                fact,
+                pairs=((fact.left, value.xreplace(renamed[fact])),),
+                conditions=tuple(replaced(need, renamed[fact]) for need in needs),
+            )
+            for fact in instances
+        }
+        offers = tuple(replace(o, fact=mended.get(o.fact, o.fact)) for o in attempt.offers)
+        plan = comparison.plan([offer.fact for offer in offers], relation)
+        if plan is None or not comparison.seems(relation, plan):
+            return None
+        fewest = self._fewest(replace(attempt, offers=offers, plan=plan), relation)
+        if not (found := self._settled(fewest, relation)):
+            return None
+        candidate, form, plan = found
+        as_printed = {new: old for old, new in mended.items()}
+        printed = comparison.plan([as_printed.get(fact, fact) for fact in plan.ordered], relation)
+        if printed is None or not as_printed.keys() & plan.facts:
+            return None
+        return Slip(
+            source,
+            source.relations_from(0)[0],
+            corrected,
+            edit,
+            candidate,
+            form.pose(relation, printed),
+            comparison,
+            printed,
+        )
+
+
+def _renamed(value: Evaluator, renamed: dict[Basic, Basic]) -> Evaluator:
+    def evaluate(points: Points) -> object:
+        return value(points.having({old: compiled(new)(points) for old, new in renamed.items()}))
+
+    return evaluate if renamed else value
+
+
+def _rank(candidate: Candidate) -> tuple[bool, float]:
+    rules = {fact.rule for fact in candidate.facts if fact.kind is Kind.DERIVED}
+    return not candidate.is_affirmed, candidate.cost + 0.5 * len(rules)
+
+
+def _essential(goal: Pairs, setting: Setting) -> frozenset[Basic]:
+    """Return the unknowns that do not cancel."""
+    points = setting.domain.points()
+    found = set()
+    for left, right in goal:
+        before = value_at(left, points) - value_at(right, points)
+        for unknown in unknowns(left) | unknowns(right):
+            moved = points.having(
+                {unknown: value_at(unknown, points) * 0.5 ** (1 - 2 * bool(unknown.is_integer))}
+            )
+            if np.mean(agree(before, value_at(left, moved) - value_at(right, moved), 1e-9)) < 0.4:
+                found.add(unknown)
+    return frozenset(found)
+
+
+def _has_values(goal: Pairs, plan: Plan, setting: Setting) -> bool:
+    held, failed, _ = lanes_of(goal, "=", plan.points(setting.domain.points()))
+    return bool(np.sum((held | failed) * np.ones(32)) > 2) and plan.is_regular(
+        setting.domain.points()
+    )
+
+
+def _failing_entry(pairs: Pairs, plan: Plan, setting: Setting) -> int | None:
+    """Return the place of the one entry of a matrix that fails."""
+    if len(pairs) == 1:
+        return 0
+    points = plan.points(setting.domain.points())
+    failing = [
+        at for at, pair in enumerate(pairs) if np.mean(lanes_of((pair,), "=", points)[0]) < 0.3
+    ]
+    return failing[0] if len(failing) == 1 else None
+
+
+def _rule_of(facts: Sequence[Fact], form: Form, plan: Plan, setting: Setting) -> str:
+    made = [fact.rule for fact in facts if fact.rule]
+    made.sort(key=lambda rule: rule == "equilibrium")  # A Jacobian at an equilibrium is a Jacobian.
+    if made or form.rule:
+        return form.rule if form.rule and (not made or form.rule != "inequality") else made[0]
+    is_solved = plan.constraints or any(a.unknown != a.fact.left for a in plan.assignments)
+    is_given = setting.head in plan.bound or setting.statement.index > 0
+    return "algebra" if not facts else "substitution" if is_given and not is_solved else "solving"

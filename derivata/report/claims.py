@@ -24,6 +24,7 @@ from derivata.report.rows import (
     has_arrow,
     head_of,
     listed,
+    row_of,
 )
 from derivata.report.rows import printed as printed_row
 from derivata.report.typesetting import Typesetter
@@ -106,6 +107,8 @@ def is_comparison(claim: FormulaClaim) -> bool:
 
 
 def printed_part(claim: FormulaClaim, typesetter: Typesetter) -> Row:
+    if claim.step and claim.step.formula:
+        return row_of(claim.step.formula.latex)
     if claim.printed is not None:
         return as_written(claim.printed, claim.scope)
     shown = claim.statement.rhs if is_comparison(claim) else claim.statement

@@ -1,6 +1,6 @@
 """Paper and verdicts -> the document. The paper's items, in their order, are the derivation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, takewhile
 from typing import Any
@@ -24,12 +24,13 @@ from derivata.report.document import (
     Section,
     Words,
 )
-from derivata.report.faults import fault_panel, refutations
+from derivata.report.faults import Refutation, fault_panel, refutations
 from derivata.report.figures import figure_files
 from derivata.report.formulas.tree import Row
 from derivata.report.layout import wrapped
 from derivata.report.prose import prose, sentence, text, tidy, without_markup
 from derivata.report.quantities import quantity_blocks, system_blocks
+from derivata.report.referee import RefereeCopy
 from derivata.report.remarks import reworded
 from derivata.report.rows import (
     EQUALS,
@@ -48,13 +49,18 @@ _TALLEST_INCHES = 8.2
 
 def composed(paper: Paper, results: Results) -> Document:
     paper, results = reworded(paper, results)
-    derivation = _Derivation(paper, results)
-    blocks = [*summary(paper, results, derivation.faults), *derivation.blocks(), *closing(paper)]
+    if paper.displayed or paper.inline:
+        referee = RefereeCopy(paper, results)
+        rest = _Derivation(referee.remainder(), results, referee.faults)
+        blocks = [*referee.summary(), *referee.formulas(), *rest.blocks("Annotations")]
+    else:
+        derivation = _Derivation(paper, results, refutations(paper, results))
+        blocks = [*summary(paper, results, derivation.faults), *derivation.blocks("Derivation")]
     return Document(
         prose(paper.title) or (Words(tidy(paper.name)),),
         without_markup(paper.title or paper.name),
         text("Derivation and check of the mathematics"),
-        tuple(map(_within_margin, _run_together(blocks))),
+        tuple(map(_within_margin, _run_together([*blocks, *closing(paper)]))),
     )
 
 
@@ -83,10 +89,10 @@ def _within_margin(block: Block) -> Block:
 
 
 class _Derivation:
-    def __init__(self, paper: Paper, results: Results) -> None:
+    def __init__(self, paper: Paper, results: Results, faults: Mapping[str, Refutation]) -> None:
         self.paper = paper
         self.results = {result.id: result for result in results}
-        self.faults = refutations(paper, results)
+        self.faults = faults
         self.typesetter = Typesetter(paper)
         self.files = figure_files(paper)
         self.tables = {t: tables.rows_of(paper, t) for t in paper.items if isinstance(t, Table)}
@@ -94,7 +100,7 @@ class _Derivation:
         self.meanings: dict[str, str] = {}  # What the reader has been told that symbols stand for.
         self.sharing: Quantity | None = None  # The latest that may stand beside another.
 
-    def blocks(self) -> list[Block]:
+    def blocks(self, title: str) -> list[Block]:
         symbols, items = self.split_symbols()
         self.meanings = {name_of(symbol): symbol.meaning for symbol in symbols}
         opening = list(takewhile(lambda item: isinstance(item, Prose | Assumption), items))
@@ -106,7 +112,7 @@ class _Derivation:
             blocks += self.run_of(opening[len(introduction) :])
         body = items[len(opening) :]
         if body and not isinstance(body[0], Heading):
-            blocks.append(section("Derivation"))
+            blocks.append(section(title))
         return blocks + self.run_of(body)
 
     def split_symbols(self) -> tuple[list[Variable | Function], list[Item]]:

@@ -94,6 +94,8 @@ def in_a_line(fault: Refutation, *, in_full: bool = False) -> Text:
 
 def _finding(claim: FormulaClaim, result: Result) -> Text:
     printed = as_written(claim.printed, claim.scope) if claim.printed else ()
+    if claim.step and claim.step.formula:
+        printed = row_of(claim.step.formula.latex)
     is_short = bool(printed) and not claims.is_comparison(claim) and fits_a_line(printed)
     subject = (Math(printed),) if is_short else text("It")
     correction = next(iter(result.corrections), Correction(""))
@@ -189,7 +191,7 @@ def comparison(fault: Refutation, typesetter: Typesetter) -> list[tuple[str, Row
     old, new = with_differences_marked(printed, corrected or printed)
     # A Python source may put into formulas what the paper says in words.
     is_quoted = claim.printed is not None and (claim.derived is not None or not _in_python(claim))
-    rows.append(("Printed" if is_quoted else "Claimed", head + old))
+    rows.append(("Printed" if is_quoted or claim.step else "Claimed", head + old))
     rows += (
         [("Corrected" if is_proved else "Proposed", head + new)]
         if corrected not in ((), printed)

@@ -11,7 +11,7 @@ from derivata.model.results import Results
 from derivata.model.scope import Meaning
 from derivata.paper import Paper
 from derivata.report.document import Inline, Text, Words
-from derivata.report.prose import code, mathematics, sentence
+from derivata.report.prose import code, mathematics, prose, sentence
 from derivata.report.rows import name_of, typeset_name
 
 _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
@@ -30,8 +30,17 @@ _PLAIN_NAME = re.compile(rf"\$[^$]*\$|`[^`]*`|{_BRACED}|(?<!\S)\w+{_END}")
 
 def remark(words: str) -> Text:
     """A sentence in which LaTeX without dollars is set too, or else is shown as code."""
+    return _with_latex_set(sentence(words))
+
+
+def phrase(words: str) -> Text:
+    """Return a part of a sentence, with its LaTeX set as in a `remark`."""
+    return _with_latex_set(prose(words))
+
+
+def _with_latex_set(whole: Text) -> Text:
     parts: list[Inline] = []
-    for inline in sentence(words):
+    for inline in whole:
         if not isinstance(inline, Words):
             parts.append(inline)
             continue
@@ -60,6 +69,7 @@ def reworded(paper: Paper, results: Results) -> tuple[Paper, Results]:
     paper = copy(paper)
     paper.notes = list(map(local, paper.notes))
     paper.displayed = [replace(each, reason=local(each.reason)) for each in paper.displayed]
+    paper.inline = [replace(each, reason=local(each.reason)) for each in paper.inline]
     told = (
         replace(result, reason=local(result.reason), remarks=tuple(map(local, result.remarks)))
         for result in results

@@ -1,6 +1,5 @@
 """Page one: the source, the counts by verdict, and each fault in a line."""
 
-from collections import Counter
 from collections.abc import Mapping
 
 from derivata.model.claims import FormulaClaim
@@ -55,15 +54,6 @@ def _extent(paper: Paper, results: Results) -> Text:
     parts = [f"This report gives the verdict on {counted(len(results), 'claim')}{among}."]
     if not len(results):
         parts = ["The source makes no claim that could be checked."]
-    if paper.displayed:
-        counts = Counter[str](formula.status for formula in paper.displayed)
-        defined = "taken as definitions" if counts["definition"] > 1 else "taken as a definition"
-        fates = {"checked": "checked", "definition": defined, "not checked": "not checked"}
-        *others, last = (f"{counts[key]} {fate}" for key, fate in fates.items() if counts[key])
-        told = f"{', '.join(others)} and {last}" if others else last
-        parts.append(
-            f"The manuscript has {counted(len(paper.displayed), 'displayed formula')}: {told}."
-        )
     return text(" ".join([*parts, FAIRNESS] if citation(paper) else parts))
 
 

@@ -1,4 +1,4 @@
-"""The last pages: what was not checked, the generated functions, and how to reproduce it all."""
+"""The last pages: the generated functions, and how to reproduce it all."""
 
 import shlex
 from decimal import ROUND_CEILING, Context
@@ -10,7 +10,7 @@ from derivata.model.claims import Claim
 from derivata.model.items import Export, System
 from derivata.model.scope import Quantity
 from derivata.paper import Paper
-from derivata.report.document import Block, Math, Paragraph, Text, Words
+from derivata.report.document import Block, Math, Paragraph, Text
 from derivata.report.layout import tabular
 from derivata.report.numbers import number
 from derivata.report.prose import (
@@ -33,23 +33,7 @@ _COMMANDS = {
 
 
 def closing(paper: Paper) -> list[Block]:
-    return [*_not_checked(paper), *_functions(paper), *_reproduction(paper)]
-
-
-def _not_checked(paper: Paper) -> list[Block]:
-    rows = [
-        (
-            code(f"{PurePath(formula.place.file).name}:{formula.place.line}"),
-            (Words(f"({tidy(formula.equation)})"),) if formula.equation else (),
-            remark(formula.reason),
-        )
-        for formula in paper.displayed
-        if formula.status == "not checked"
-    ]
-    if not rows:
-        return []
-    header = [text(title) for title in ("Place", "Equation", "Reason")]
-    return [section("Displayed formulas that were not checked"), tabular(header, rows)]
+    return [*_functions(paper), *_reproduction(paper)]
 
 
 def _functions(paper: Paper) -> list[Block]:

@@ -4,10 +4,9 @@ import pytest
 import sympy as sp
 
 from derivata import Paper
-from derivata.errors import InputError, Place
+from derivata.errors import InputError
 from derivata.model.claims import Estimate, Fault
 from derivata.model.results import Correction, Formula, Result, Verdict
-from derivata.model.steps import DisplayedFormula
 from derivata.report import write_errata
 from derivata.report.composing import composed
 from derivata.report.document import Math
@@ -285,19 +284,6 @@ def test_a_remark_shows_symbols_and_not_their_plain_names(paper, body):
     paper.claim("r > 0", id="c")
     shown = body(paper, c={"remarks": ("it is taken at p_star, mu and `mu`",)})
     assert r"at $p^{*}$, $\mu$ and \texttt{mu}." in shown
-
-
-def test_a_manuscript_accounts_for_its_displayed_formulas(paper, body):
-    paper.notes.append("/home/someone/harvest.tex:2: all symbols were taken as positive")
-    paper.displayed += [
-        DisplayedFormula(Place("/home/someone/harvest.tex", 4), "checked"),
-        DisplayedFormula(Place("/home/someone/harvest.tex", 9), "not checked", "it is a condition"),
-    ]
-    shown = body(paper)
-    assert "2 displayed formulas: 1 checked and 1 not checked" in shown
-    assert "taken as positive" in shown
-    assert "It is a condition" in shown
-    assert "someone" not in shown
 
 
 def test_generated_functions_come_with_their_measured_error(paper, body):

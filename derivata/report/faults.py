@@ -160,7 +160,9 @@ def _in_python(claim: Claim) -> bool:
 def _title(claim: Claim) -> str:
     where = f" in ({tidy(claim.equation)})" if claim.equation else ""
     # The line of a Python file is not where a reader of the paper would look.
-    if claim.place.line and not _in_python(claim):
+    if claim.place.cell:
+        where += f" in cell {claim.place.cell}"
+    elif claim.place.line and not (_in_python(claim) or claim.place.after):
         where += f" on line {claim.place.line}"
     if not claim.fault:
         return f"Fault{where}."

@@ -1,5 +1,6 @@
 """The referee's copy: each formula of a manuscript in its order, and what became of it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from copy import copy
@@ -31,8 +32,18 @@ from derivata.report.document import (
 )
 from derivata.report.faults import fault_panel, in_a_line, refutations
 from derivata.report.formulas.parsing import NotMathematics, parse
+from derivata.report.formulas.tree import NOTHING, Atom, spacing_of
 from derivata.report.layout import tabular
-from derivata.report.prose import code, counted, joined, prose, text, tidy, without_markup
+from derivata.report.prose import (
+    code,
+    counted,
+    joined,
+    mathematics,
+    prose,
+    text,
+    tidy,
+    without_markup,
+)
 from derivata.report.remarks import phrase, remark
 from derivata.report.rows import fits_a_line, listed
 from derivata.report.summary import section
@@ -134,7 +145,9 @@ class RefereeCopy:
                 word = Words("Not checked in part", Verdict.UNDECIDED)
             elif formula.claims:
                 word = replace(word, text=f"{word.text} in part")
-            reason = formula.reason or "it is taken as a definition"
+            reason = formula.reason
+            if formula.status == "definition" and formula.unclaimed is Outcome.GIVEN:
+                reason = "it is taken as a definition" + f". The rest: {reason}" * bool(reason)
             yield Note(text(word, ". ", remark(reason.removeprefix("it cannot be read: "))), place)
         for claim in (self._claims[id] for id in formula.claims):
             note = self._verdict(claim, self._results[claim.id], len(formula.claims) > 1)
@@ -159,7 +172,7 @@ class RefereeCopy:
         if isinstance(claim, FormulaClaim):
             local = claims.premises(claim, self._typesetter, _irrelevant(claim))
             needs = [self._typesetter.condition(need, claim.scope) for need in result.conditions]
-            for lead, rows in (("Assuming ", local), ("Defined where ", needs)):
+            for lead, rows in (("Assuming ", local), ("Where ", needs)):
                 parts.append(text(lead, listed(rows), ".") if rows else ())
         parts.append(text("Method: ", prose(result.method.rstrip(".")), ".") * bool(result.method))
         return joined([*parts, *map(remark, dict.fromkeys([result.reason, *result.remarks]))], " ")
@@ -174,7 +187,9 @@ class RefereeCopy:
 
     def _premise(self, premise: Premise) -> Text:
         name = self._name(premise.equation, premise.place)
-        return text(phrase(premise.use), " in ", name) if premise.use else name
+        has_words = re.search(r"(?<![\\A-Za-z{])[A-Za-z]{3}", premise.use)
+        use = phrase(premise.use) if has_words else mathematics(premise.use)
+        return text(use, " in ", name) if premise.use else name
 
     def _name(self, equation: str | None, place: Place) -> Text:
         return (Words(f"({tidy(equation)})"),) if equation else self._place(place)
@@ -216,7 +231,10 @@ def _as_printed(formula: DisplayedFormula) -> Iterator[Block]:
     shown = []
     try:
         for latex, number in formula.lines:
-            shown += lines(parse(latex), f"({tidy(number)})" if number else "")
+            row = parse(latex)
+            if shown and row and spacing_of(row[0]):  # It goes on from the line above.
+                row = (Atom(r"\quad"), NOTHING, *row)
+            shown += lines(row, f"({tidy(number)})" if number else "")
     except NotMathematics:
         typed = r" \\ ".join(latex for latex, _ in formula.lines)
         typed = typed[:_LONGEST_TYPED] + " ..." * (len(typed) > _LONGEST_TYPED)

@@ -44,10 +44,15 @@ def _with_latex_set(whole: Text) -> Text:
         if not isinstance(inline, Words):
             parts.append(inline)
             continue
-        kinds = cycle((lambda piece: (Words(piece),), code, mathematics))
+        kinds = cycle((lambda piece: (Words(piece),), code, _quoted_mathematics))
         for piece, kind in zip(_QUOTED.split(inline.text), kinds, strict=False):
             parts += kind(piece) if piece else ()
     return tuple(parts)
+
+
+def _quoted_mathematics(latex: str) -> Text:
+    """A message writes w_11 for what TeX needs as w_{11}."""
+    return mathematics(re.sub(r"_(\d{2,})", r"_{\1}", latex))
 
 
 def reworded(paper: Paper, results: Results) -> tuple[Paper, Results]:

@@ -72,6 +72,10 @@ def written(row: Row, style: int = DISPLAY) -> str:
         piece = _node(node, style)
         # Typst would turn a space beside a box into a space on the page.
         gap = "/**/" if any(map(_is_mark, row[max(index - 1, 0) : index + 1])) else " "
+        pair = row[max(index - 1, 0) : index + 1]
+        if style < SCRIPT and any(isinstance(near, Label) and not near.operator for near in pair):
+            # Words are set without space around them, which takes a relation's own away too.
+            gap += "#h(0.28em)" * any(spacing_of(near) == "relation" for near in pair)
         source += gap * bool(index)
         source += f'class("normal", {piece})' if is_prefix(row, index) else piece
     return source or 'class("normal", zws)'

@@ -13,7 +13,7 @@ PAPER = r"""\documentclass{article}
 \section{Model}
 \subsection{Stock}
 The stock follows
-\begin{equation} \frac{dN}{dt} = r N \left(1 - {N \over K}\right) - h N, \label{eq:rate} \end{equation}
+\begin{equation} \frac{dN}{dt} = r N (1 - {N \over K}) - h N, \label{eq:rate} \end{equation}
 and at equilibrium \eqref{eq:rate} gives
 \begin{equation} N^* = K\left(1 + \frac{h}{r}\right). \end{equation}
 \section{Algebra}

@@ -76,12 +76,13 @@ def test_a_claim_that_ran_out_of_time_is_not_tried_on_each_save(monkeypatch):
     assert tried == [1, 0, 1]
 
 
-def test_github_gets_an_error_for_a_slip(capsys):
-    Path("paper.md").write_text(RIGHT + "\n" + WRONG)
+def test_github_gets_an_error_for_a_slip_and_a_warning_for_what_is_unread(capsys):
+    Path("paper.md").write_text(RIGHT + "\n" + WRONG + "\n$$w = \\oint$$\n")
     assert main(["check", "paper.md", "absent.md", "--format", "github"]) == 2
     lines = capsys.readouterr().out.splitlines()
     assert [re.match(r"::(\w+)(?: file=([\w.]+)(?:,line=(\d+))?)?", s).groups() for s in lines] == [
         ("error", "paper.md", "3"),
+        ("warning", "paper.md", "5"),
         ("notice", None, None),
         ("error", "absent.md", None),
     ]

@@ -4,8 +4,9 @@ import re
 
 import pytest
 
-from derivata import check, load
+from derivata import check
 from derivata.report import write_report
+from derivata.sources import load_source
 
 PAPER = r"""\documentclass{article}
 \begin{document}
@@ -29,7 +30,7 @@ def checked(tmp_path_factory):
     folder = tmp_path_factory.mktemp("private")
     (folder / "paper.tex").write_text(PAPER)
     (folder / "my notes.txt").write_text("let a, b > 0\ncheck extra: y > a^2\n")
-    paper = load(folder / "paper.tex", annotations=folder / "my notes.txt")
+    paper = load_source(folder / "paper.tex", annotations=folder / "my notes.txt")
     return paper, check(paper)
 
 
@@ -39,14 +40,18 @@ def test_every_display_stands_in_its_order_and_section(checked, engine, text_of,
     in_order = [
         "5 displayed formulas",
         "Model Stock",
-        "(1) Given. It is taken as a definition. line 7",
-        "(2) Refuted. Step: equilibrium, from",
+        "(1)",
+        "Given. It is taken as a definition. line 7",
+        "(2)",
+        "Refuted. Step: equilibrium, from",
         "in (1).",
         "Corrected",
         "Algebra",
-        r"\oint \unknown{x} = 0 Unread.",
+        r"\oint \unknown{x} = 0",
+        "Unread.",
         "The included file absent is not in the folder. line 12",
-        "(3) Proved.",
+        "(3)",
+        "Proved.",
         "Annotations",
         "extra",
         "derivata report paper.tex --annotations",

@@ -33,6 +33,7 @@ from derivata.checking.logic import (
 )
 from derivata.checking.methods.ladder import ARITHMETIC
 from derivata.checking.problem import Problem
+from derivata.checking.redundancy import always_holds
 from derivata.checking.search.explorer import Example
 from derivata.checking.search.instances import ARGUMENTS
 from derivata.checking.search.replay import is_exactly_zero, replay
@@ -78,7 +79,7 @@ def conditions(problem: Problem) -> tuple[Formula, ...]:
     task = replace(task, effort=smt.GLANCE, depth=1)
     for need in problem.needed:
         _ = task.facts
-        if not task.holds(need):
+        if not always_holds(need, task):
             shown += (formula(relation(part)) for part in _restated(need, task.facts))
             task = task.assuming(need)
     return tuple(dict.fromkeys(shown))

@@ -37,6 +37,10 @@ diff(piecewise((x, x != 0), (0, otherwise)), x) = 1 |
 diff(piecewise((x, x > 0 and a > 0), (0, otherwise)), x) >= 0 | a <= 0 or x != 0
 diff(x - floor(x), x) = 1 | floor(x) != x
 diff((x/r)^(m + 1), x) = (m + 1) (x/r)^m/r |
+sqrt(1 + sin(x))^2 = 1 + sin(x) |
+(2^m - m)/(2^m - m) = 1 |
+diff(abs(exp(x) - x), x) = exp(x) - 1 |
+log(y)/log(y) = 1 | log(y) != 0
 sum(1, k, 1, floor(y)) <= y |
 sum(1, k, 1, floor(1/x^2)) <= 1/x^2 | x != 0
 sum(k, k, 1, y - 1) = y (y - 1)/2 | y integer
@@ -62,6 +66,7 @@ diff(sqrt(max(x, 0)), x) > 0
 diff(piecewise((x, floor(x) = 0), (0, otherwise)), x) = 0
 diff(abs(x - abs(x)), x) = -2
 diff(x abs(x), x) > 0
+diff(abs(binomial(x, 2)), x) != 0
 diff(abs(a x), x) != 0
 diff((x/r)^(m + 1), x) != 0
 sum(1, k, 1, floor(y)) = y

@@ -26,7 +26,7 @@ from derivata.model.functions import Unspecified
 
 MOST_POINTS = 12  # Of the domain, for one proof.
 MOST_PROPOSALS = 24
-STEPS_FOR_POINTS = 6000  # Once these are spent, no further point is begun.
+STEPS_FOR_POINTS = 3000  # Once these are spent, no further point is begun.
 MOST_SECONDS = 10
 _ADVICE = "so no verdict is given; please report this claim"
 

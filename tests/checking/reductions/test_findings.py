@@ -34,7 +34,7 @@ def test_a_counterexample_gives_the_size_and_the_members(result_of):
         ("Var(a X) = a^3 Var(X)", ("let X random",), "Var(a X) = a^2 Var(X)"),
         ("argmax(x (a - x), x) = a/3", (), "argmax(x (a - x), x) = a/2"),
         (r"\int x dx = x^2/3", (), r"\int x dx = x^2/2"),
-        (r"5/3 \approx 1.76", (), "1.67"),
+        (r"5/3 \approx 1.76", (), r"5/3 \approx 1.67"),
     ],
 )
 def test_a_slip_is_corrected(result_of, text, lines, correction):

@@ -22,6 +22,7 @@ from derivata.report.displays import lines
 from derivata.report.document import (
     Block,
     Display,
+    Line,
     Math,
     Note,
     PageOf,
@@ -228,7 +229,7 @@ def _innermost(headings: Sequence[Heading]) -> list[Heading]:
 
 def _as_printed(formula: DisplayedFormula) -> Iterator[Block]:
     """The author's own lines. One that is not safe to typeset is shown as it was typed."""
-    shown = []
+    shown: list[Line] = []
     try:
         for latex, number in formula.lines:
             row = parse(latex)

@@ -1,10 +1,12 @@
 """Time NAME_solve beside diffrax and Numba at equal achieved error, for docs/benchmarks/code.md.
 
-python benchmarks/speed/simulation.py [--write] textbook|papers
+python benchmarks/speed/simulation.py [--write] [--processor-time] textbook|papers
 """
 
 import argparse
 import sys
+import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -23,13 +25,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("group", choices=("textbook", "papers"), help="the models to time")
     parser.add_argument("--write", action="store_true", help=f"put the table into {PAGE.name}")
+    parser.add_argument("--processor-time", action="store_true", help="for a busy machine")
     options = parser.parse_args()
     chosen = [x for x in MODELS if isinstance(x.source, str) == (options.group == "papers")]
     header = ["model", "trajectories", "diffrax, ms", "Numba, ms", "**ours**, ms"]
     header += ["diffrax / ours", "Numba / ours"]
-    rows, settings = zip(*map(compared, chosen), strict=True)
+    clock = time.process_time if options.processor_time else time.perf_counter
+    rows, settings = zip(*(compared(model, clock) for model in chosen), strict=True)
     tables = [
         machine(["scipy", "jax", "diffrax", "numba", "numbalsoda"]),
+        "Processor time, summed over the cores:" if options.processor_time else "Wall time:",
         table(header, [row for each in rows for row in each]),
         "The method, the relative tolerance, and the error that they achieve:",
         table(["model", *CONTENDERS], settings),
@@ -39,7 +44,7 @@ def main() -> None:
         publish(options.group, text)
 
 
-def compared(model: Model) -> tuple[list[list[str]], list[str]]:
+def compared(model: Model, clock: Callable[[], float]) -> tuple[list[list[str]], list[str]]:
     """Return a row of times for each size, and a row of the contenders' settings."""
     print(model.name, file=sys.stderr)
     sweep = model.parameters(200)
@@ -47,7 +52,9 @@ def compared(model: Model) -> tuple[list[list[str]], list[str]]:
     best, settings = {}, [f"`{model.name}`"]
     for contender, methods in CONTENDERS.items():
         tuned = {name: (f, *tolerance_for(f, sweep, true)) for name, f in methods(model).items()}
-        times = best_times({name: partial(f, sweep, x) for name, (f, x, _) in tuned.items()}, 1, 2)
+        times = best_times(
+            {name: partial(f, sweep, x) for name, (f, x, _) in tuned.items()}, 1, 2, clock
+        )
         name = min(times, key=times.__getitem__)
         best[contender] = tuned[name][:2]
         settings.append("{} {:.0e}, {:.0e}".format(name, *tuned[name][1:]).strip())
@@ -56,7 +63,9 @@ def compared(model: Model) -> tuple[list[list[str]], list[str]]:
         calls = {name: partial(f, model.parameters(count), x) for name, (f, x) in best.items()}
         if model.is_stiff and count > 200:
             del calls["diffrax"]  # It would take longer than all the rest together.
-        t = best_times(calls, rounds, repeats)  # The first call compiles, and is never the best.
+        t = best_times(
+            calls, rounds, repeats, clock
+        )  # The first call compiles, and is never the best.
         shown = [_figure(1e3 * t[name]) if name in t else "not run" for name in CONTENDERS]
         shown += [
             f"{t[name] / t['ours']:.1f}" if name in t else "" for name in ("diffrax", "Numba")

@@ -14,16 +14,21 @@ Call = Callable[[], Any]
 Times = dict[str, float]
 
 
-def best_times(calls: dict[str, Call], rounds: int, repeats: int = 4) -> Times:
+def best_times(
+    calls: dict[str, Call],
+    rounds: int,
+    repeats: int = 4,
+    clock: Callable[[], float] = time.perf_counter,
+) -> Times:
     """The contenders take turns, so that a busy spell slows them all, and each keeps its best."""
     best = dict.fromkeys(calls, float("inf"))
     for _ in range(rounds):
         for name, call in calls.items():
             time.sleep(0.02)  # Some libraries' threads spin for a while after their work.
             for _ in range(repeats):
-                start = time.perf_counter()
+                start = clock()
                 call()
-                best[name] = min(best[name], time.perf_counter() - start)
+                best[name] = min(best[name], clock() - start)
     return best
 
 

@@ -10,7 +10,7 @@ from derivata.checking.algebra import smt
 from derivata.checking.clock import abandoned_after
 from derivata.checking.closed_forms.replacing import may_diverge
 from derivata.checking.logic import FALSE, TRUE, ZERO, Logic, atoms, conjuncts, negation
-from derivata.checking.methods.ladder import ALGEBRA, ANALYSIS, ARITHMETIC, GLANCE
+from derivata.checking.methods.ladder import ALGEBRA, ANALYSIS, ARITHMETIC, GLANCE, HARD
 from derivata.checking.problem import Problem
 from derivata.checking.search.explorer import Example, Explorer, Variant
 from derivata.checking.search.laws import laws
@@ -104,6 +104,7 @@ class _Trial:
             self._proof(ALGEBRA, smt.QUICK)
             or (None if abstract else self._proof(GLANCE, smt.GLANCE, follow=False))
             or (None if abstract else self._probe())
+            or (self._proof(HARD, smt.QUICK) if self.task.session.gave_up else None)
             or self._proof(ARITHMETIC, smt.QUICK, follow=not abstract)
             or (self._probe() if abstract else None)
             or self._proof(ANALYSIS, smt.QUICK)

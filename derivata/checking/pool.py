@@ -75,7 +75,7 @@ class _Queue:
             is_computed = isinstance(claim, NumberClaim | FindingClaim)
             (self._computations if is_computed else self._formulas).append(position)
         self._computer: _Worker | None = None
-        self._alone_until = time.monotonic() + SECONDS_ALONE
+        self._is_long = False
 
     def __bool__(self) -> bool:
         return bool(self._formulas or self._computations)
@@ -96,7 +96,13 @@ class _Queue:
         return not worker.idle
 
     def _needs_help(self, workers: Sequence["_Worker"]) -> bool:
-        return self._computer not in workers or time.monotonic() > self._alone_until
+        if self._computer is None or self._computer not in workers:
+            return True
+        # Processor time, or on a busy machine the helpers would only add to the load.
+        with suppress(psutil.Error):
+            used = psutil.Process(self._computer.child.pid).cpu_times().user
+            self._is_long |= used > SECONDS_ALONE
+        return self._is_long
 
 
 def _cores() -> int:

@@ -27,6 +27,8 @@ from derivata.checking.methods import (
 _SPLITTING = (substitution, cases, residues, alternatives)
 ALGEBRA = (normal_form, *_SPLITTING)
 GLANCE = (normal_form, real_arithmetic)  # Quicker, where it works, than a search of the domain.
+# A point at which Z3 finds the claim false is then tried before the claim is split.
+HARD = (normal_form, means, positivity, as_written)
 # Before the last of these gets its full effort, the others try what is hard for it.
 _POLYNOMIAL = (normal_form, function_properties, means, positivity, as_written, real_arithmetic)
 ARITHMETIC = (*_POLYNOMIAL, denominators, *_SPLITTING)

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from derivata import check, load
 from derivata.model.results import Results, Verdict
-from derivata.sources.manuscript.ledger import UNREADABLE
+from derivata.model.steps import Outcome
 
 SECTIONS = 20
 # Ten displays. # stands for the section's number, and «right|wrong» for a possible slip.
@@ -70,7 +70,7 @@ def measure(path: Path) -> Results:
     paper = load(path)
     results = check(paper)
     statuses = Counter(formula.status for formula in paper.displayed)
-    read = sum(UNREADABLE not in formula.reason for formula in paper.displayed)
+    read = sum(formula.unclaimed is not Outcome.UNREAD for formula in paper.displayed)
     print(
         f"{path.name}: {read} of {len(paper.displayed)} displayed formulas read; "
         f"{statuses['checked']} checked, {statuses['definition']} definitions, "

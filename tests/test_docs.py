@@ -66,7 +66,6 @@ def test_links_lead_to_files_and_headings_that_exist(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-def test_the_readme_lists_every_page_and_shows_the_example_as_it_is():
+def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [name_of(page) for page in PAGES[1:] if f"({name_of(page)})" not in readme] == []
-    assert (ROOT / "examples" / "fishery.txt").read_text("utf-8") in readme

@@ -38,6 +38,9 @@ def objection_to(slip: Slip, setting: Setting) -> Reason | None:
         return NO_PREMISES
     if not offers and not calculates and not words.derives:
         return NO_PREMISES
+    kinds = {offer.fact.kind for offer in offers}
+    if statement.equation.is_explanation and kinds == {Kind.ALIAS, Kind.DEFINITION}:
+        return NO_PREMISES  # "Where" may define a marked name at a point that was only guessed.
     is_unsaid = any(_is_unsaid(offer, setting) for offer in offers)
     is_model = is_rate(statement) and not (statement.index or calculates)
     if is_model and not (words.transforms or any(offer.cited or offer.vouched for offer in offers)):

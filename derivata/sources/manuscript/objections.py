@@ -1,8 +1,11 @@
 """Why an edit that makes a step follow may still show no slip."""
 
 import math
+import re
 
-from derivata.notation.names import plain_spelling
+from sympy import Symbol
+
+from derivata.notation.names import parts_of, plain_spelling
 from derivata.sources.manuscript.knowledge import UNNAMED
 from derivata.sources.manuscript.offering import is_calculation, is_offered, is_rate
 from derivata.sources.manuscript.reasons import NO_PREMISES, Reason, unconfirmed
@@ -11,7 +14,9 @@ from derivata.sources.manuscript.search.domain import PLUS_MINUS
 from derivata.sources.manuscript.search.facts import Kind, Offer
 from derivata.sources.manuscript.search.values import size
 from derivata.sources.manuscript.steps import Slip
-from derivata.sources.manuscript.symbols.names import is_equilibrium_name
+from derivata.sources.manuscript.symbols.names import INDICES, is_equilibrium_name
+
+_FAR = 1.0  # The cost of a premise from another section.
 
 
 def objection_to(slip: Slip, setting: Setting) -> Reason | None:
@@ -19,7 +24,8 @@ def objection_to(slip: Slip, setting: Setting) -> Reason | None:
     statement, offers, words = setting.statement, slip.candidate.offers, setting.words
     calculates = is_calculation(setting)
     is_vouched = any(offer.vouched for offer in offers) and statement.displayed
-    if not (is_offered(setting) or (is_vouched and not words.defines and not statement.index)):
+    is_called_for = is_vouched and not words.defines and not statement.index
+    if not (is_offered(setting) or is_called_for or _is_evident(slip, setting)):
         return NO_PREMISES
     printed = [o.fact for o in offers if o.fact.kind not in (Kind.ALIAS, Kind.DERIVED)]
     if len(offers) == 1 and any(_is_retyped(slip, fact.pairs) for fact in printed):
@@ -45,8 +51,48 @@ def objection_to(slip: Slip, setting: Setting) -> Reason | None:
     is_model = is_rate(statement) and not (statement.index or calculates)
     if is_model and not (words.transforms or any(offer.cited or offer.vouched for offer in offers)):
         return NO_PREMISES
-    is_chance = _is_absorbed(slip) or _remoteness(slip, setting) > 0
-    return NO_PREMISES if is_unsaid or is_chance else None
+    is_chance = _is_absorbed(slip) or _only_generalises(slip) or _remoteness(slip, setting) > 0
+    is_stale = any(_is_stale(offer, setting) for offer in offers)
+    return NO_PREMISES if is_unsaid or is_chance or is_stale else None
+
+
+def _is_evident(slip: Slip, setting: Setting) -> bool:
+    """Whether a display with no cue comes too close to following for that to be chance."""
+    statement, words, offers = setting.statement, setting.words, slip.candidate.offers
+    is_new = words.posits or words.defines or words.varies_the_model or is_rate(statement)
+    is_plain = len(offers) > 1 and all(
+        o.fact.kind is not Kind.ALIAS and o.cost < _FAR for o in offers
+    )
+    is_small = slip.edit.rarity < 0.45 and _remoteness(slip, setting) < -1.5
+    return statement.displayed and not is_new and is_plain and is_small
+
+
+def _is_stale(offer: Offer, setting: Setting) -> bool:
+    """Whether it is an uncited premise that the text has since replaced, or left far behind."""
+    fact = offer.fact
+    if offer.cited or not fact.sources or fact.kind is Kind.DERIVED:
+        return False
+    if not setting.statement.displayed and offer.cost > _FAR:
+        return True
+    rivals = setting.definitions(fact.left) if fact.kind is Kind.DEFINITION and fact.heads else []
+    here = setting.statement.equation.position.paragraph
+    return any(
+        source.equation.position.paragraph == here != fact.sources[0].equation.position.paragraph
+        for rival in rivals
+        if rival.fact.kind is Kind.DEFINITION and not rival.fact.template
+        for source in rival.fact.sources[:1]
+        if source.equation is not setting.statement.equation
+    )
+
+
+def _only_generalises(slip: Slip) -> bool:
+    """Whether the edit turns F_12 into F_ij, of which it is an instance."""
+    operand = slip.edit.operand
+    parts = parts_of(operand.name) if isinstance(operand, Symbol) else None
+    if slip.edit.kind != "name" or not (parts and parts.sub and set(parts.sub) <= {*INDICES, ","}):
+        return False
+    lost = (parts_of(each.name) for each in slip.printed.unknowns - slip.corrected.unknowns)
+    return any(old and old.base == parts.base and re.search(r"\d", old.sub) for old in lost)
 
 
 def _is_unsaid(offer: Offer, setting: Setting) -> bool:
@@ -110,6 +156,9 @@ def _remoteness(slip: Slip, setting: Setting) -> float:
     ignores_citation = any(o.cited for o in setting.printed) and not any(o.cited for o in offers)
     is_unnamed = any(UNNAMED in str(o.fact.left) for o in offers)
     cost += 0.5 * (ignores_citation and bool(offers)) + 0.2 * is_unnamed
+    is_guessed = any(offer.fact.kind is Kind.ALIAS and offer.cost > 0.6 for offer in offers)
+    is_loose = slip.corrected.left is not slip.printed.left or slip.edit.kind.startswith("lost")
+    cost += 1.0 * (is_guessed and is_loose)
     cost += 0.6 * setting.words.varies_the_model + 0.4 * (not setting.statement.displayed)
     return (
         cost + slip.edit.rarity - (0.3 + 0.75 * math.log2(length) + 0.4 * is_calculation(setting))

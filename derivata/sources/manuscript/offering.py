@@ -14,10 +14,19 @@ from derivata.sources.manuscript.symbols.names import TIMES, is_equilibrium_name
 from derivata.sources.manuscript.symbols.roles import Role
 from derivata.sources.manuscript.symbols.statement import Statement
 
+_SET = re.compile(r"\b(?:set|setting|require|impose|demand)(?: that)?\W*$", re.IGNORECASE)
+
 
 def only_stipulates(statement: Statement) -> bool:
-    """Whether it is a link of 0 < p < 1, of f(x) > 0 or of a = b = 2, which calculate nothing."""
+    """Whether it is a link of 0 < p < 1, f(x) > 0, a = b = 2 or "we set G = 0": no calculation."""
     equation, values = statement.equation, [s[0].value for s in statement.sides if s]
+    if (
+        statement.sign == "="
+        and values[-1:] == [0]
+        and len(values) == 2
+        and _SET.search(statement.words.before)
+    ):
+        return True
     if statement.sign == "=":
         names = [each for each in values if each.is_Symbol]
         return 1 < len(names) == sum(bool(unknowns(each)) for each in values) < len(values)

@@ -101,7 +101,7 @@ class _Policy:
 
         search, found = _searched(setting)
         if found and found.is_affirmed:
-            return Decision(statement, found)
+            return Decision(statement, given if _only_renames(found) else found)
         if passed_over := self._after_a_slip(setting):
             return passed_over
         if twins and not offered:
@@ -228,6 +228,13 @@ def _plain_reason(statement: Statement) -> Reason | None:
     if left == right and left.is_Symbol and rate_of(left.name) and len(statement.text) < 40:
         return reasons.DEFINITION  # Two spellings of one rate.
     return reasons.CONDITION if offering.only_stipulates(statement) else None
+
+
+def _only_renames(candidate: Candidate) -> bool:
+    """Whether it says no more than that two names are one, as q_e = q does."""
+    sides = candidate.relation.pairs[0] if candidate.relation else ()
+    kinds = {fact.kind for fact in candidate.facts}
+    return kinds == {Kind.ALIAS} and all(side.is_Symbol for side in sides)
 
 
 def _names_a_chain(statement: Statement) -> bool:

@@ -23,10 +23,11 @@ def offers(setting: Setting) -> Iterator[Offer]:
         is_alike = base_of(names[0]) == base_of(names[1]) or one.fact.left.name.startswith(UNNAMED)
         is_own = {one.fact.left, other.fact.left} <= setting.relation.unknowns
         if is_apart and not is_own and (cited or (vouched and is_alike)):
+            is_meant = vouched and (cited or UNNAMED not in "".join(names))
             use = " = ".join(map(plain_spelling, names)) if len(set(names)) > 1 else ""
             pairs = [(one.fact.right, other.fact.right)]
             fact = derived(pairs, "equating", use * (UNNAMED not in use), one.fact, other.fact)
-            yield Offer(fact, (one.cost + other.cost) / 2 + 0.6, cited=cited, vouched=vouched)
+            yield Offer(fact, (one.cost + other.cost) / 2 + 0.6, cited=cited, vouched=is_meant)
     for offer in setting.quantities[:5] if vouched or setting.words.optimises else ():
         for fact in setting.remembered(("marginal", offer.fact), lambda: _marginal(offer.fact)):  # noqa: B023
             yield Offer(fact, offer.cost / 2 + 0.7, cited=offer.cited, vouched=vouched)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Basic
 
+from derivata.model.functions import Unspecified
 from derivata.notation.names import parts_of
 from derivata.sources.manuscript.knowledge import UNNAMED, is_total
 from derivata.sources.manuscript.rules.setting import Setting, derived
@@ -79,15 +80,20 @@ def _cost(general: str, value: str, is_result: bool) -> float | None:
 
 
 def conventions(setting: Setting, unknown: Basic) -> Iterator[Offer]:
-    """Yield what the field's notation says of a name: that Δp is p' - p, and that q is 1 - p."""
-    if not unknown.is_Symbol:
-        return
-    name, signless = unknown.name, setting.table.signless
+    """Yield what the field's notation says of a name: Δp = p' - p, q = 1 - p and p(0) = p_0."""
+    signless = setting.table.signless
 
     def fact(value: Basic) -> Fact:
         pairs = ((unknown, value),)
         return setting.remembered(pairs, lambda: Fact(pairs, Kind.RELATION))
 
+    if isinstance(unknown, Unspecified) and unknown.args == (0,) and not any(unknown.orders):
+        start = signless(at_time(unknown.base, "0")) if parts_of(unknown.base) else None
+        if start is not None and start.name in setting.table.usage.names:
+            yield Offer(fact(start), 0.2 if start in setting.relation.unknowns else 0.6)
+    if not unknown.is_Symbol:
+        return
+    name = unknown.name
     if name.startswith(r"\Delta ") and (parts := parts_of(old := name.removeprefix(r"\Delta "))):
         timed = old if step_of(old) else at_time(old, "t")
         for new, start in [(str(replace(parts, primes=1)), old), (shifted(timed, 1), timed)]:

@@ -183,9 +183,8 @@ def approximation(failure: Failure) -> Reason | None:
     plan = failure.plan if failure.slip else _defined(setting)
     if found := Expansion(setting).best(relation, plan):
         symbols = [symbol for symbol, _ in found[0].powers]
-        is_cut = not all(
-            side.is_polynomial(*symbols) for side in map(plan.solution, relation.pairs[0])
-        )
+        whole, cut = map(plan.solution, relation.pairs[0])
+        is_cut = cut.is_polynomial(*symbols) and not whole.is_polynomial(*symbols)
         if is_said or is_cut:
             return as_expansion(f"It is an expansion for {found[0]}.")
     return None

@@ -23,7 +23,8 @@ def offers(setting: Setting) -> Iterator[Offer]:
         is_alike = base_of(names[0]) == base_of(names[1]) or one.fact.left.name.startswith(UNNAMED)
         is_own = {one.fact.left, other.fact.left} <= setting.relation.unknowns
         if is_apart and not is_own and (cited or (vouched and is_alike)):
-            is_meant = vouched and (cited or UNNAMED not in "".join(names))
+            is_named = cited or UNNAMED not in "".join(names)
+            is_meant = vouched and (is_named or setting.words.mention("equat(?:e|ing)"))
             use = " = ".join(map(plain_spelling, names)) if len(set(names)) > 1 else ""
             pairs = [(one.fact.right, other.fact.right)]
             fact = derived(pairs, "equating", use * (UNNAMED not in use), one.fact, other.fact)

@@ -285,7 +285,10 @@ class Setting:
                 is_explanation = (
                     entry.statement.order > here.order and offer.fact.kind is Kind.DEFINITION
                 )
-                yield offer, is_firm(entry) or is_explanation
+                # What the running text of another chapter defined is mostly an example.
+                is_remote = entry.statement.place.file != here.place.file
+                is_passing = is_remote and not entry.statement.displayed
+                yield offer, (is_firm(entry) and not is_passing) or is_explanation
 
     def _was_not_put_in(self, entry: Entry) -> bool:
         """Whether it gives a passing value to a symbol that the result still has."""

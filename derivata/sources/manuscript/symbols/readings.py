@@ -13,11 +13,15 @@ _BRACKET = r"(?:\\left)?\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
 _EXPONENT = r"\^\s*(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\[A-Za-z]+|\w)"
 _SPACED_SLASH = re.compile(r"(/\s*\d+)\s+(?=[A-Za-z\\])")
 _LOGARITHM_OF_POWER = re.compile(rf"(\\(?:ln|log))\s*({_BRACKET}\s*{_EXPONENT})")
+_DOWNWARDS = re.compile(
+    r"(\\(?:sum|prod)_)\{(\w)\s*=\s*([A-Za-z])\}\^(?:\{(?=.\}))?([012])(?:(?<=\{.)\})?"
+)
 _SQUARED_FUNCTION = re.compile(rf"(\\[A-Za-z]+|[A-Za-z])\^(?:2|\{{2\}})\s*({_BRACKET})")
 
 
 def readings_of(text: str, scope: Scope) -> list[str]:
     """Return texts that each allow one reading, the likeliest first."""
+    text = _DOWNWARDS.sub(r"\1{\2=\4}^{\3}", text)
     readings = [_settled(text, scope, choice) for choice in (0, 1)]
     readings += [_settled(other, scope, 0) for other in _others(text, scope) if other != text]
     return list(dict.fromkeys(readings))

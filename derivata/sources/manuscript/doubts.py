@@ -159,7 +159,7 @@ def rounding(failure: Failure) -> Reason | None:
     for left, right in failure.pairs if has_decimals or printed else ():
         a, b = value_at(left, points), value_at(right, points)
         unit = float(printed[1]) if printed else 0.0
-        share = (0.02 if printed else 0.05) * is_rough
+        share = (0.02 if printed else 0.05) * is_rough + sum(map(_roughness, failure.plan.ordered))
         if np.mean(
             np.abs(a - b) <= np.maximum(1.01 * unit, share * np.abs(a))
         ) > 0.5 and not np.all(a == b):
@@ -169,6 +169,15 @@ def rounding(failure: Failure) -> Reason | None:
         if is_percent and failure.setting.words.mention(r"per ?cent|\W*%"):
             return unconfirmed("units", "one side seems to be in per cent")
     return None
+
+
+def _roughness(fact: Fact) -> float:
+    """Return the relative error of a premise such as N ≈ 4 × 10^6."""
+    source = fact.sources[0] if fact.sources else None
+    if not (source and source.sign != "=" and fact.sign == "=" and fact.right.is_number):
+        return 0.0
+    digits = re.search(r"[1-9][\d.]*", source.relations[0].right.text)
+    return 1 / int(digits[0].replace(".", "").rstrip("0")) if digits else 0.0
 
 
 def approximation(failure: Failure) -> Reason | None:
@@ -223,6 +232,7 @@ def _guesses(failure: Failure) -> Iterator[Sequence[tuple[Basic, Basic]]]:
     for lost in failure.lost[:4]:
         # Putting in 1, or a name that differs in its index, needs words: slips do just that.
         values = [sp.Rational(each) for each in words.special_values]
+        values += map(sp.Rational, usage.cases(lost.name))
         is_at_rest = lost.name in usage.states | usage.arguments and (
             is_bare or words.at_equilibrium
         )

@@ -1,7 +1,6 @@
 """Why an edit that makes a step follow may still show no slip."""
 
 import math
-import re
 
 from sympy import Symbol
 
@@ -9,6 +8,7 @@ from derivata.notation.names import parts_of, plain_spelling
 from derivata.sources.manuscript.knowledge import UNNAMED
 from derivata.sources.manuscript.offering import is_calculation, is_offered, is_rate
 from derivata.sources.manuscript.reasons import NO_PREMISES, Reason, unconfirmed
+from derivata.sources.manuscript.rules.inequality import REVERSED
 from derivata.sources.manuscript.rules.setting import Setting
 from derivata.sources.manuscript.search.domain import PLUS_MINUS
 from derivata.sources.manuscript.search.facts import Kind, Offer
@@ -52,6 +52,7 @@ def objection_to(slip: Slip, setting: Setting) -> Reason | None:
     if is_model and not (words.transforms or any(offer.cited or offer.vouched for offer in offers)):
         return NO_PREMISES
     is_chance = _is_absorbed(slip) or _only_generalises(slip) or _remoteness(slip, setting) > 0
+    is_chance = is_chance or _says_too_little(slip)
     is_stale = any(_is_stale(offer, setting) for offer in offers)
     return NO_PREMISES if is_unsaid or is_chance or is_stale else None
 
@@ -86,13 +87,28 @@ def _is_stale(offer: Offer, setting: Setting) -> bool:
 
 
 def _only_generalises(slip: Slip) -> bool:
-    """Whether the edit turns F_12 into F_ij, of which it is an instance."""
+    """Whether the edit turns F_12 into F_ij, or x_1 into x, of which it may be an instance."""
     operand = slip.edit.operand
-    parts = parts_of(operand.name) if isinstance(operand, Symbol) else None
-    if slip.edit.kind != "name" or not (parts and parts.sub and set(parts.sub) <= {*INDICES, ","}):
+    new = parts_of(operand.name) if isinstance(operand, Symbol) else None
+    if slip.edit.kind != "name" or new is None:
         return False
+    is_general = set(new.sub) <= {*INDICES, ","}
     lost = (parts_of(each.name) for each in slip.printed.unknowns - slip.corrected.unknowns)
-    return any(old and old.base == parts.base and re.search(r"\d", old.sub) for old in lost)
+    return any(
+        (old.sub == new.sub or (is_general and not set(old.sub) & set(INDICES)))
+        for old in lost
+        if old and old.base == new.base
+    )
+
+
+def _says_too_little(slip: Slip) -> bool:
+    """Whether it is a bare a = b, or a bound, which need not be tight to be right."""
+    printed, signs = slip.printed, slip.statement.equation.signs
+    if printed.sign in REVERSED:
+        return len(signs) > 1 or slip.edit.rarity > 0.65
+    return (
+        all(side.is_Symbol for pair in printed.pairs for side in pair) and not slip.statement.index
+    )
 
 
 def _is_unsaid(offer: Offer, setting: Setting) -> bool:

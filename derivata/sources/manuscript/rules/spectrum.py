@@ -48,7 +48,8 @@ def offers(setting: Setting) -> Iterator[Offer]:
             polynomial = z**size + sum(term * z ** (size - k) for k, term in enumerate(terms, 1))
             is_named = head is not None and head != z
             for sign in dict.fromkeys((1, (-1) ** size)) if is_named else ():
-                yield _offer([(head, sign * polynomial)], "characteristic polynomial", found)
+                pairs, is_said = [(head, sign * polynomial)], words.mention("characteristic")
+                yield _offer(pairs, "characteristic polynomial", found, vouched=is_said)
             factors = numerator_factors(polynomial) if head == z else (polynomial,)
             rule = "eigenvalue" if head == z else "characteristic polynomial"
             for factor in (each for each in factors if each.has(z) and not is_named):

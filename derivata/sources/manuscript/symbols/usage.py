@@ -69,6 +69,10 @@ class SymbolUsage:
             return None
         return head_of(equation.sides[0], self.mentions(equation.sides[0]))
 
+    def cases(self, name: str) -> list[str]:
+        """Return 0 or 1 if the text anywhere takes that case of the name."""
+        return sorted({each.sides[-1] for each in self.heads.get(name, ())} & {"0", "1"})
+
     @staticmethod
     def suggests_function(name: str) -> bool:
         parts = parts_of(name)

@@ -35,6 +35,8 @@ _DIFFERENTIAL = re.compile(
 )
 _ARRAY = re.compile(r"\\mathbf|\\vec|\\boldsymbol")
 _TRANSPOSE = re.compile(r"\^\s*\{?\s*(\\(math\w+|text\w*|rm)\s*\{?)?T\b")
+_TRANSPOSED_NAME = re.compile(r"(?<![A-Za-z\\])[A-Za-df-z]\}?" + _TRANSPOSE.pattern)
+_BY_MEMBER = re.compile(r"\{(?:\\partial|d)\s*\\?[A-Za-z]+_\{?[ijkl]\b")
 _MEAN = re.compile(r"\\bar\{[A-Za-z]{2,}\}|mean_")
 _LOG = re.compile(r"\\log(?![_A-Za-z])")
 _MOST_GUESSED = 10  # Symbols of one step.
@@ -109,6 +111,8 @@ def misread(failure: Failure) -> Reason | None:
     link, text = failure.setting.statement.link, failure.text
     if link and link.caveat and (link.differentiates or not failure.slip):
         return unconfirmed("misread", link.caveat)
+    if _BY_MEMBER.search(text) and r"\sum" in text:
+        return unconfirmed("misread", "its derivative may also act on a term of the sum")
     if _DIFFERENTIAL.search(text):
         return unconfirmed("differentials", "it is no identity, and may hold differentials")
     for each in _one_sided(failure.pairs):
@@ -120,6 +124,8 @@ def misread(failure: Failure) -> Reason | None:
 
 
 def arrays(failure: Failure) -> Reason | None:
+    if _TRANSPOSED_NAME.search(failure.text):
+        return unconfirmed("arrays", "it is no identity in numbers, and T may mark a transpose")
     return arrays_in(failure.setting)
 
 

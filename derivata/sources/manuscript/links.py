@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from derivata.model.definedness import BINDERS
+from derivata.model.families import Member
 from derivata.model.functions import Unspecified
 from derivata.model.operators import has_operators
 from derivata.sources.manuscript import reasons
-from derivata.sources.manuscript.doubts import Failure, doubt_of
+from derivata.sources.manuscript.doubts import Failure, arrays, doubt_of, misread
 from derivata.sources.manuscript.offering import never_equal
 from derivata.sources.manuscript.reasons import ADVICE, IN_PROSE, Reason, unconfirmed
 from derivata.sources.manuscript.rules import algebra
@@ -39,10 +40,16 @@ def open_link(link: Link, setting: Setting) -> Open | Reason:
     is_declared = symbol_names(link.relation) <= set(setting.table.declared)
     if link.sign != "=":
         return _inequality(link, candidate, setting, is_declared)
+    failure = Failure(setting, link.pairs, Plan((), ()))
+    families = [{each.func for each in side.atoms(Member)} for side in (link.left, link.right)]
+    is_foreign = all(families) and families[0] != families[1]
     if not link.trial.failed:  # Numbers could tell nothing.
         is_concrete = link.relation.has(*BINDERS) or has_operators(link.relation)
-        return Open(candidate, doubt, fails=False) if is_concrete else _UNEXPLAINED
-    if reason := doubt_of(Failure(setting, link.pairs, Plan((), ()))):
+        is_clear = not (is_foreign or arrays(failure) or misread(failure))
+        return Open(candidate, doubt, is_clear, fails=False) if is_concrete else _UNEXPLAINED
+    if is_foreign:
+        return _UNEXPLAINED
+    if reason := doubt_of(failure):
         return Open(candidate, reason.message, False, False) if reason.code == "noted" else reason
     if link.trial.held and not is_declared:  # It is true on a part of the domain that was guessed.
         return Open(candidate, doubt, edit_refutes=False, fails=False)

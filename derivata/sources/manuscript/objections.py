@@ -1,13 +1,15 @@
 """Why an edit that makes a step follow may still show no slip."""
 
 import math
+from decimal import Decimal
 
 from sympy import Symbol
 
 from derivata.notation.names import parts_of, plain_spelling
-from derivata.sources.manuscript.knowledge import UNNAMED
+from derivata.sources.manuscript.knowledge import UNNAMED, is_total
 from derivata.sources.manuscript.offering import is_calculation, is_offered, is_rate
 from derivata.sources.manuscript.reasons import NO_PREMISES, Reason, unconfirmed
+from derivata.sources.manuscript.rules.approximation import is_approximate
 from derivata.sources.manuscript.rules.inequality import REVERSED
 from derivata.sources.manuscript.rules.setting import Setting
 from derivata.sources.manuscript.search.domain import PLUS_MINUS
@@ -17,6 +19,7 @@ from derivata.sources.manuscript.steps import Slip
 from derivata.sources.manuscript.symbols.names import INDICES, is_equilibrium_name
 
 _FAR = 1.0  # The cost of a premise from another section.
+_NEAR = 8  # Displays.
 
 
 def objection_to(slip: Slip, setting: Setting) -> Reason | None:
@@ -36,11 +39,8 @@ def objection_to(slip: Slip, setting: Setting) -> Reason | None:
         return unconfirmed(
             "new-symbol", f"it brings in {plain_spelling(new[0])}, which its premises lack"
         )
-    if (
-        slip.candidate.form
-        and slip.candidate.form.is_guess
-        and not (statement.index and slip.edit.rarity < 0.4)
-    ):
+    is_guess = slip.candidate.form and slip.candidate.form.is_guess
+    if is_guess and not (statement.index and _is_plain(slip)):
         return NO_PREMISES
     if not offers and not calculates and not words.derives:
         return NO_PREMISES
@@ -51,10 +51,22 @@ def objection_to(slip: Slip, setting: Setting) -> Reason | None:
     is_model = is_rate(statement) and not (statement.index or calculates)
     if is_model and not (words.transforms or any(offer.cited or offer.vouched for offer in offers)):
         return NO_PREMISES
-    is_chance = _is_absorbed(slip) or _only_generalises(slip) or _remoteness(slip, setting) > 0
-    is_chance = is_chance or _says_too_little(slip)
-    is_stale = any(_is_stale(offer, setting) for offer in offers)
+    is_stale = any(_is_stale(offer, slip, setting) for offer in offers)
+    is_chance = any(shows(slip) for shows in _BY_CHANCE) or _remoteness(slip, setting) > 0
     return NO_PREMISES if is_unsaid or is_chance or is_stale else None
+
+
+def _is_plain(slip: Slip) -> bool:
+    """Whether the edit changes only a sign or a number, as a change of model seldom does."""
+    is_factor = slip.edit.kind in ("lost factor", "lost divisor")
+    is_number = isinstance(slip.edit.operand, Decimal)
+    return slip.edit.kind in ("sign", "number", "upside down") or (is_factor and is_number)
+
+
+def _restores_what_was_neglected(slip: Slip) -> bool:
+    """Whether the edit only puts back a part that an approximation may leave out."""
+    is_loss = slip.edit.kind.startswith("lost") and slip.edit.kind != "lost square"
+    return is_approximate(slip.printed) and is_loss and not _is_plain(slip)
 
 
 def _is_evident(slip: Slip, setting: Setting) -> bool:
@@ -68,17 +80,20 @@ def _is_evident(slip: Slip, setting: Setting) -> bool:
     return statement.displayed and not is_new and is_plain and is_small
 
 
-def _is_stale(offer: Offer, setting: Setting) -> bool:
+def _is_stale(offer: Offer, slip: Slip, setting: Setting) -> bool:
     """Whether it is an uncited premise that the text has since replaced, or left far behind."""
     fact = offer.fact
     if offer.cited or not fact.sources or fact.kind is Kind.DERIVED:
         return False
     if not setting.statement.displayed and offer.cost > _FAR:
         return True
+    there, now = fact.sources[0].equation.position, setting.statement.equation.position
+    is_far = now.display - there.display > (_NEAR if there.section == now.section else 2)
+    if is_far and not _is_plain(slip) and not is_total(fact):
+        return True
     rivals = setting.definitions(fact.left) if fact.kind is Kind.DEFINITION and fact.heads else []
-    here = setting.statement.equation.position.paragraph
     return any(
-        source.equation.position.paragraph == here != fact.sources[0].equation.position.paragraph
+        source.equation.position.paragraph == now.paragraph != there.paragraph
         for rival in rivals
         if rival.fact.kind is Kind.DEFINITION and not rival.fact.template
         for source in rival.fact.sources[:1]
@@ -99,6 +114,12 @@ def _only_generalises(slip: Slip) -> bool:
         for old in lost
         if old and old.base == new.base
     )
+
+
+def _keeps_a_fixed_symbol(slip: Slip) -> bool:
+    """Whether the premises put a number for a symbol that the result is a formula in."""
+    kept = slip.corrected.right.unknowns & slip.plan.bound
+    return any(not slip.plan.free([each]) for each in kept)
 
 
 def _says_too_little(slip: Slip) -> bool:
@@ -151,6 +172,9 @@ def _new_symbols(slip: Slip, setting: Setting) -> list[str]:
         is_lone = [each for each in new if setting.table.usage.counts[each.name] < 2]
         new = new.difference(is_lone, *(f.unknowns for f in near if not setting.is_explained_by(f)))
     new = new.difference(*(fact.unknowns for fact in facts if not setting.is_explained_by(fact)))
+    known = slip.corrected.left.unknowns.union(*(fact.unknowns for fact in facts))
+    if facts and not made:  # These cancel once the edit is made, which nobody would print.
+        new |= {each for each in slip.corrected.unknowns - known if each.name != PLUS_MINUS}
     if made and not slip.comparison.offers:
         model = {each for fact in made for each in fact.unknowns}
         model |= {
@@ -179,3 +203,12 @@ def _remoteness(slip: Slip, setting: Setting) -> float:
     return (
         cost + slip.edit.rarity - (0.3 + 0.75 * math.log2(length) + 0.4 * is_calculation(setting))
     )
+
+
+_BY_CHANCE = (
+    _is_absorbed,
+    _only_generalises,
+    _says_too_little,
+    _keeps_a_fixed_symbol,
+    _restores_what_was_neglected,
+)

@@ -4,6 +4,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from derivata import notation
 from derivata.errors import Place
 from derivata.sources.manuscript import offering, reasons
@@ -79,7 +81,8 @@ class _Policy:
 
     def _guarded(self, statement: Statement) -> Decision:
         try:
-            return self._limits.within(lambda: self._decide(statement))
+            with np.errstate(all="ignore"):
+                return self._limits.within(lambda: self._decide(statement))
         except OverLimit as failure:
             return Decision(statement, unconfirmed("limit", f"in the search, {failure}"))
         except FAILURES:

@@ -33,6 +33,7 @@ from derivata.sources.manuscript.search.values import (
     unknowns,
     value_at,
 )
+from derivata.sources.manuscript.symbols.names import rate_of
 from derivata.sources.manuscript.symbols.sides import Relation
 from derivata.sources.manuscript.symbols.statement import Statement
 
@@ -197,6 +198,8 @@ class Search:
         counts = Counter(u for a in attempts for f in a.plan.ordered for u in in_order(f.unknowns))
         names = [*in_order(self.setting.relation.unknowns), *(u for u, _ in counts.most_common())]
         names = [n for n in dict.fromkeys(names) if not n.name.startswith((UNNAMED, PLUS_MINUS))]
+        own = self.setting.relation.unknowns
+        names = [name for name in names if name in own or not rate_of(name.name)]
         first = [side.value for side in self.setting.statement.sides[0][:1]]
         return [
             name

@@ -229,7 +229,8 @@ def _call(node: Expr, arguments: list[Any], points: Points) -> Any:
     if node in points:
         return points[node]
     for other in points.calls:
-        if other.func == node.func and len(other.args) == len(arguments):
+        is_nested = any(each.has(node.func) for each in other.args)  # It would ask for itself.
+        if other.func == node.func and len(other.args) == len(arguments) and not is_nested:
             pairs = zip(other.args, arguments, strict=True)
             if all(np.mean(agree(compiled(a)(points), b, 1e-9)) > 0.5 for a, b in pairs):
                 return points[other]

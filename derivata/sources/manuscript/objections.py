@@ -126,7 +126,7 @@ def _says_too_little(slip: Slip) -> bool:
     """Whether it is a bare a = b, or a bound, which need not be tight to be right."""
     printed, signs = slip.printed, slip.statement.equation.signs
     if printed.sign in REVERSED:
-        return len(signs) > 1 or slip.edit.rarity > 0.65
+        return not _is_plain(slip) and (len(signs) > 1 or slip.edit.rarity > 0.65)
     return (
         all(side.is_Symbol for pair in printed.pairs for side in pair) and not slip.statement.index
     )

@@ -9,6 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 from sympy import Basic, Expr
 
+from derivata.notation.events import kind_of
 from derivata.sources.manuscript import rules
 from derivata.sources.manuscript.knowledge import UNNAMED, as_typed
 from derivata.sources.manuscript.limits import FAILURES
@@ -112,6 +113,8 @@ class Search:
                         break
                     attempt = self._fewest(attempt, relation)
                     settled.append(attempt.plan.facts)
+                    if self._narrows(attempt.plan, relation):
+                        break
                     if found := self._settled(attempt, relation):
                         best = min(best or found[0], found[0], key=_rank)
                     elif all(offer.affirmed for offer in attempt.offers) and attempt.cost < 3:
@@ -144,6 +147,32 @@ class Search:
             Candidate(rule, relation, facts, form.pose(relation, plan), remarks, used, form),
             form,
             plan,
+        )
+
+    def _narrows(self, plan: Plan, relation: Relation) -> bool:
+        """Whether a guess fixes a symbol of the result, which then holds in that one case only."""
+        kept = relation.right.unknowns
+        at_a_point = any(
+            each.unknown in kept and not plan.free([each.unknown]) and self._is_guess(each.fact)
+            for each in plan.assignments
+        )
+        tied = any(
+            each.fact.rule in ("equating", "threshold") and each.unknown in kept
+            for each in plan.constraints
+        )
+        return at_a_point or (tied and self.setting.head is not None and relation.sign == "=")
+
+    def _is_guess(self, fact: Fact) -> bool:
+        """Whether it is a special value, or belongs to an example elsewhere."""
+        here = self.setting.statement.equation
+        return fact.kind is Kind.ALIAS or any(
+            source.equation.position.paragraph != here.position.paragraph
+            and not (
+                source.words.is_standing
+                or source.directive
+                or here.cites & {*source.equation.labels}
+            )
+            for source in fact.sources[:1]
         )
 
     def _is_slack(self, attempt: _Attempt, relation: Relation) -> bool:
@@ -199,7 +228,7 @@ class Search:
         names = [*in_order(self.setting.relation.unknowns), *(u for u, _ in counts.most_common())]
         names = [n for n in dict.fromkeys(names) if not n.name.startswith((UNNAMED, PLUS_MINUS))]
         own = self.setting.relation.unknowns
-        names = [name for name in names if name in own or not rate_of(name.name)]
+        names = [name for name in names if name in own or not _is_compound(name.name)]
         first = [side.value for side in self.setting.statement.sides[0][:1]]
         return [
             name
@@ -380,6 +409,11 @@ def _essential(goal: Pairs, setting: Setting) -> frozenset[Basic]:
             if np.mean(agree(before, value_at(left, moved) - value_at(right, moved), 1e-9)) < 0.4:
                 found.add(unknown)
     return frozenset(found)
+
+
+def _is_compound(name: str) -> bool:
+    """Whether it is a rate or a moment, which no slip of the pen loses."""
+    return bool(rate_of(name) or kind_of(name))
 
 
 def _has_values(goal: Pairs, plan: Plan, setting: Setting) -> bool:

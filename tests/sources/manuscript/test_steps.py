@@ -56,6 +56,7 @@ def test_the_slip_is_refuted_with_a_correction(read, rule, text):
         r"The equilibrium is \[ A^* = M (1 + z/g) . \] Recall that \[ A^* = M (1 + z/g) . \]",
         r"\[ \dot x = r x \] At equilibrium \[ \dot x = 0 \]",
         r"Let \[ Y = h (1 - h) . \] It follows that \[ h - h^2 < 0 \]",
+        r"\[ G = c p (1 - p) \] rests at \[ p^* = 0 . \] Its slope is thus \[ dG/dp = c (1 - p) \]",
     ],
 )
 def test_what_the_text_does_not_affirm_proves_nothing(verdicts, text):

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 from derivata.sources.manuscript.knowledge import Entry, Knowledge, facts_of
 from derivata.sources.manuscript.links import Open
+from derivata.sources.manuscript.mending import Slip
 from derivata.sources.manuscript.reasons import Reason
 from derivata.sources.manuscript.rules.candidate import Candidate
-from derivata.sources.manuscript.steps import Slip
 from derivata.sources.manuscript.symbols.statement import Statement
 
 Finding = Candidate | Slip | Open | Reason

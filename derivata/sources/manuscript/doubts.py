@@ -18,6 +18,7 @@ from derivata import notation
 from derivata.model.functions import Unspecified
 from derivata.notation.names import plain_spelling
 from derivata.sources.manuscript.limits import FAILURES
+from derivata.sources.manuscript.mending import Slip
 from derivata.sources.manuscript.offering import never_equal
 from derivata.sources.manuscript.reasons import ADVICE, Reason, holds_if, unconfirmed
 from derivata.sources.manuscript.rules.approximation import Expansion, named_sizes
@@ -27,7 +28,6 @@ from derivata.sources.manuscript.search.facts import Fact, Kind, Pairs
 from derivata.sources.manuscript.search.plans import Plan, plan_for
 from derivata.sources.manuscript.search.trials import trial_of
 from derivata.sources.manuscript.search.values import agree, in_order, unknowns, value_at
-from derivata.sources.manuscript.steps import Slip
 from derivata.sources.manuscript.symbols.names import base_of
 
 _DIFFERENTIAL = re.compile(

@@ -23,11 +23,11 @@ from derivata.sources.manuscript import reasons
 from derivata.sources.manuscript.decisions import Decision
 from derivata.sources.manuscript.equations.layout import printed_lines
 from derivata.sources.manuscript.links import Open
+from derivata.sources.manuscript.mending import Slip
 from derivata.sources.manuscript.readers import document as read
 from derivata.sources.manuscript.reasons import ADVICE, IN_PROSE, Reason
 from derivata.sources.manuscript.rules.candidate import Candidate
 from derivata.sources.manuscript.search.facts import Fact, Kind
-from derivata.sources.manuscript.steps import Slip
 from derivata.sources.manuscript.symbols import Symbols
 from derivata.sources.manuscript.symbols.names import rate_of
 from derivata.sources.manuscript.symbols.sides import Relation

@@ -7,6 +7,7 @@ from sympy import Symbol
 
 from derivata.notation.names import parts_of, plain_spelling
 from derivata.sources.manuscript.knowledge import UNNAMED, is_total
+from derivata.sources.manuscript.mending import Slip
 from derivata.sources.manuscript.offering import is_calculation, is_offered, is_rate
 from derivata.sources.manuscript.reasons import NO_PREMISES, Reason, unconfirmed
 from derivata.sources.manuscript.rules.approximation import is_approximate
@@ -15,7 +16,6 @@ from derivata.sources.manuscript.rules.setting import Setting
 from derivata.sources.manuscript.search.domain import PLUS_MINUS
 from derivata.sources.manuscript.search.facts import Kind, Offer
 from derivata.sources.manuscript.search.values import size
-from derivata.sources.manuscript.steps import Slip
 from derivata.sources.manuscript.symbols.names import INDICES, is_equilibrium_name
 
 _FAR = 1.0  # The cost of a premise from another section.

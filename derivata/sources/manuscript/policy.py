@@ -15,6 +15,7 @@ from derivata.sources.manuscript.equations import Equations
 from derivata.sources.manuscript.knowledge import Knowledge
 from derivata.sources.manuscript.limits import FAILURES, Limits, OverLimit
 from derivata.sources.manuscript.links import Open, open_link
+from derivata.sources.manuscript.mending import Mending, Slip
 from derivata.sources.manuscript.neighbours import Neighbours
 from derivata.sources.manuscript.objections import objection_to
 from derivata.sources.manuscript.reasons import Reason, unconfirmed
@@ -23,7 +24,7 @@ from derivata.sources.manuscript.rules.approximation import Expansion, is_approx
 from derivata.sources.manuscript.rules.candidate import Candidate
 from derivata.sources.manuscript.rules.setting import Setting
 from derivata.sources.manuscript.search.facts import Fact, Kind
-from derivata.sources.manuscript.steps import Search, Slip
+from derivata.sources.manuscript.steps import Search
 from derivata.sources.manuscript.symbols import Symbols
 from derivata.sources.manuscript.symbols.names import is_equilibrium_name, rate_of
 from derivata.sources.manuscript.symbols.roles import Role
@@ -203,7 +204,7 @@ class _Policy:
         reason = None
         if search.in_part:
             reason = reasons.IN_PART if relation.sign == "=" else reasons.DIRECTION
-        for slip in search.slips()[:3] if relation.sign != r"\sim" else ():
+        for slip in Mending(search).slips()[:3] if relation.sign != r"\sim" else ():
             objection = objection_to(slip, search.setting)
             if objection is None:
                 goal = slip.comparison.goal(search.setting.relation)

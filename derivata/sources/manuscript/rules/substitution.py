@@ -71,6 +71,7 @@ def _cost(general: str, value: str, is_result: bool) -> float | None:
     if timeless == value:
         return 0.5
     one = parts_of(timeless) or one
+    is_result = is_result or other.sub in ("f", "final", "end")
     if not is_result or stem(general) != general or step_of(value) or one.sup or one.accents:
         return None
     rest = other.sub.removeprefix(one.sub)

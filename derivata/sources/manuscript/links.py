@@ -42,7 +42,7 @@ def open_link(link: Link, setting: Setting) -> Open | Reason:
         return _inequality(link, candidate, setting, is_declared)
     failure = Failure(setting, link.pairs, Plan((), ()))
     families = [{each.func for each in side.atoms(Member)} for side in (link.left, link.right)]
-    is_foreign = all(families) and families[0] != families[1]
+    is_foreign = families[0] != families[1]
     if not link.trial.failed:  # Numbers could tell nothing.
         is_concrete = link.relation.has(*BINDERS) or has_operators(link.relation)
         is_clear = not (is_foreign or arrays(failure) or misread(failure))

@@ -116,6 +116,12 @@ def _only_generalises(slip: Slip) -> bool:
     )
 
 
+def _only_reverses_time(slip: Slip) -> bool:
+    """Whether a costate's whole rate has the other sign, as it does in backward time."""
+    is_turned = slip.corrected.right.value == -slip.printed.right.value
+    return is_turned and slip.candidate.rule in ("costate equation", "state equation")
+
+
 def _keeps_a_fixed_symbol(slip: Slip) -> bool:
     """Whether the premises put a number for a symbol that the result is a formula in."""
     kept = slip.corrected.right.unknowns & slip.plan.bound
@@ -206,6 +212,7 @@ def _remoteness(slip: Slip, setting: Setting) -> float:
 
 
 _BY_CHANCE = (
+    _only_reverses_time,
     _is_absorbed,
     _only_generalises,
     _says_too_little,

@@ -21,6 +21,7 @@ from derivata.sources.manuscript.search.values import (
     unknowns,
     value_at,
 )
+from derivata.sources.manuscript.symbols.names import is_equilibrium_name
 from derivata.sources.manuscript.symbols.sides import Relation
 
 _MOST_LONE = 4
@@ -117,21 +118,22 @@ class Search:
 
     def _narrows(self, plan: Plan, relation: Relation) -> bool:
         """Whether a guess fixes a symbol of the result, which then holds in that one case only."""
-        kept = relation.right.unknowns
-        at_a_point = any(
+        defined = (each for each in relation.left.unknowns if self._has_a_formula(each))
+        kept = relation.right.unknowns.union(defined) - {self.setting.head}
+        return any(
             each.unknown in kept and not plan.free([each.unknown]) and self._is_guess(each.fact)
             for each in plan.assignments
         )
-        tied = any(
-            each.fact.rule in ("equating", "threshold") and each.unknown in kept
-            for each in plan.constraints
-        )
-        return at_a_point or (tied and self.setting.head is not None and relation.sign == "=")
+
+    def _has_a_formula(self, unknown: Basic) -> bool:
+        """Whether it is a name such as x^* that the text has given a formula for."""
+        offers = self.setting.definitions(unknown) if is_equilibrium_name(unknown.name) else ()
+        return any(offer.is_default and offer.fact.inputs for offer in offers)
 
     def _is_guess(self, fact: Fact) -> bool:
         """Whether it is a special value, or belongs to an example elsewhere."""
         here = self.setting.statement.equation
-        return fact.kind is Kind.ALIAS or any(
+        return fact.kind in (Kind.ALIAS, Kind.DERIVED) or any(
             source.equation.position.paragraph != here.position.paragraph
             and not (
                 source.words.is_standing

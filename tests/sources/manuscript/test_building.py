@@ -126,3 +126,8 @@ def test_a_report(tmp_path):
     main(["report", str(tmp_path / "harvest.tex"), "--out", str(out), "--engine", "typst"])
     assert (out / "harvest.pdf").read_bytes().startswith(b"%PDF")
     assert "3 displayed formulas" in (out / "harvest.tex").read_text()
+
+
+def test_arguments_keep_their_order_after_a_display_with_no_full_stop(read):
+    [growth, *_] = read(r"\[ G = rN(1 - N/K) \] With $u = N/K$, \[ H = r u \]").exports
+    assert [symbol.name for symbol in growth.arguments] == ["N", "K", "r"]

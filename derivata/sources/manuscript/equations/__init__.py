@@ -52,4 +52,5 @@ def _equation(chain: Chain, previous: Chain | None, prose: Prose) -> Equation:
         tuple(prose.explanations(formula)) if states_something else (),
         prose.is_explanation(formula),
         tuple(prose.listed_with(formula)) if signs else (),
+        tuple(prose.explanations(formula, run_on=True)) if signs else (),
     )

@@ -39,6 +39,7 @@ class Equation:
     explanations: tuple[Formula, ...] = ()  # Those of the "where" clause that follows it.
     is_explanation: bool = False  # It stands in the "where" clause of another.
     listed_with: tuple[Formula, ...] = ()
+    run_on: tuple[Formula, ...] = ()  # Its explanations, if only a full stop ends a sentence.
 
     @property
     def place(self) -> Place:

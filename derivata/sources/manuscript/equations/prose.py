@@ -141,10 +141,14 @@ class Prose:
                 found.append(self._formulas[at])
         return found
 
-    def explanations(self, formula: Formula) -> list[Formula]:
-        """Return the formulas of a clause such as "where ... and ...", which follows this one."""
+    def explanations(self, formula: Formula, *, run_on: bool = False) -> list[Formula]:
+        """Return the formulas of a clause such as "where ... and ...", which follows this one.
+
+        With `run_on`, a capital letter after a display that has no full stop begins no sentence.
+        """
         index = self._index[formula]
-        opening = re.sub(r"^\. (?=[Hh]ere|[Ww]here)", "", self._gaps[index + 1])
+        goes_on = "" if run_on and not _ends_in_a_stop(formula) else "(?=[Hh]ere|[Ww]here)"
+        opening = re.sub(rf"^\. {goes_on}", "", self._gaps[index + 1])
         if not _EXPLANATION.match(f"{opening} {MATH}") or opening.startswith("and"):
             return []
         found = []

@@ -79,6 +79,12 @@ class Walk:
             others = heads - {head.name} if head and equation in own else heads
             if not equation.formula.flaw and not self._usage.names_in(*equation.sides) & others:
                 self._take(equation, first_only=head is not None)
+        # The order in which symbols are met is that of the generated functions' arguments.
+        for equation in (e for first in own[:1] for f in first.run_on for e in self._equations[f]):
+            names = self._usage.names_in(*equation.sides)
+            if equation not in later and self._usage.head(equation) and not names & heads:
+                with suppress(*FAILURES):
+                    self._table.context(*equation.sides[1:], equation.sides[0])
         found: list[Statement] = []
         for equation in own:
             self._take(equation)

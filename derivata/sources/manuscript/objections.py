@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from sympy import Symbol
 
+from derivata.model.families import Member
 from derivata.notation.names import parts_of, plain_spelling
 from derivata.sources.manuscript.knowledge import UNNAMED, is_total
 from derivata.sources.manuscript.mending import Slip
@@ -116,6 +117,27 @@ def _only_generalises(slip: Slip) -> bool:
     )
 
 
+def _joins_two_versions(slip: Slip) -> bool:
+    """Whether it needs two uncited definitions of one name at once."""
+    offers = slip.candidate.offers
+    heads = [o.fact.left for o in offers if o.fact.kind is Kind.DEFINITION and not o.cited]
+    return len(set(heads)) < len(heads)
+
+
+def _may_be_another_case(slip: Slip) -> bool:
+    """Whether more than a sign or a number differs, where the context is least known.
+
+    The running text speaks of special cases, and sums over types obey constraints left unsaid.
+    """
+    has_families = any(side.has(Member) for pair in slip.printed.pairs for side in pair)
+    is_guessed = any(
+        o.fact.kind is Kind.ALIAS and o.cost > 0.6 and o.fact.right != slip.printed.left.value
+        for o in slip.candidate.offers
+    )
+    is_in_passing = not slip.statement.displayed and bool(slip.candidate.offers)
+    return (has_families or is_guessed or is_in_passing) and not _is_plain(slip)
+
+
 def _only_reverses_time(slip: Slip) -> bool:
     """Whether a costate's whole rate has the other sign, as it does in backward time."""
     is_turned = slip.corrected.right.value == -slip.printed.right.value
@@ -202,9 +224,6 @@ def _remoteness(slip: Slip, setting: Setting) -> float:
     ignores_citation = any(o.cited for o in setting.printed) and not any(o.cited for o in offers)
     is_unnamed = any(UNNAMED in str(o.fact.left) for o in offers)
     cost += 0.5 * (ignores_citation and bool(offers)) + 0.2 * is_unnamed
-    is_guessed = any(offer.fact.kind is Kind.ALIAS and offer.cost > 0.6 for offer in offers)
-    is_loose = slip.corrected.left is not slip.printed.left or slip.edit.kind.startswith("lost")
-    cost += 1.0 * (is_guessed and is_loose)
     cost += 0.6 * setting.words.varies_the_model + 0.4 * (not setting.statement.displayed)
     return (
         cost + slip.edit.rarity - (0.3 + 0.75 * math.log2(length) + 0.4 * is_calculation(setting))
@@ -212,6 +231,8 @@ def _remoteness(slip: Slip, setting: Setting) -> float:
 
 
 _BY_CHANCE = (
+    _joins_two_versions,
+    _may_be_another_case,
     _only_reverses_time,
     _is_absorbed,
     _only_generalises,

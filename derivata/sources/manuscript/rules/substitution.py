@@ -75,6 +75,8 @@ def _cost(general: str, value: str, is_result: bool) -> float | None:
     if not is_result or stem(general) != general or step_of(value) or one.sup or one.accents:
         return None
     rest = other.sub.removeprefix(one.sub)
+    if re.fullmatch(r"[+-]\d+", rest):
+        return None  # Another time, and no label.
     is_marked = stem(value) != value
     is_label = other.sub.startswith(one.sub) and bool(re.search(r"[^\d,]", rest) or other.sup)
     return 0.7 if is_label and (is_marked or not rest.isdigit() or not one.sub) else None

@@ -135,7 +135,8 @@ def _may_be_another_case(slip: Slip) -> bool:
         for o in slip.candidate.offers
     )
     is_in_passing = not slip.statement.displayed and bool(slip.candidate.offers)
-    return (has_families or is_guessed or is_in_passing) and not _is_plain(slip)
+    weaknesses = has_families + is_guessed + is_in_passing
+    return weaknesses > _is_plain(slip)
 
 
 def _only_reverses_time(slip: Slip) -> bool:

@@ -74,11 +74,11 @@ def _is_evident(slip: Slip, setting: Setting) -> bool:
     """Whether a display with no cue comes too close to following for that to be chance."""
     statement, words, offers = setting.statement, setting.words, slip.candidate.offers
     is_new = words.posits or words.defines or words.varies_the_model or is_rate(statement)
-    is_plain = len(offers) > 1 and all(
+    is_near = len(offers) > 1 and all(
         o.fact.kind is not Kind.ALIAS and o.cost < _FAR for o in offers
     )
     is_small = slip.edit.rarity < 0.45 and _remoteness(slip, setting) < -1.5
-    return statement.displayed and not is_new and is_plain and is_small
+    return statement.displayed and not is_new and is_near and is_small
 
 
 def _is_stale(offer: Offer, slip: Slip, setting: Setting) -> bool:
@@ -147,8 +147,7 @@ def _only_reverses_time(slip: Slip) -> bool:
 
 def _keeps_a_fixed_symbol(slip: Slip) -> bool:
     """Whether the premises put a number for a symbol that the result is a formula in."""
-    kept = slip.corrected.right.unknowns & slip.plan.bound
-    return any(not slip.plan.free([each]) for each in kept)
+    return any(map(slip.plan.fixes, slip.corrected.right.unknowns))
 
 
 def _says_too_little(slip: Slip) -> bool:

@@ -121,7 +121,7 @@ class Search:
         defined = (each for each in relation.left.unknowns if self._has_a_formula(each))
         kept = relation.right.unknowns.union(defined) - {self.setting.head}
         return any(
-            each.unknown in kept and not plan.free([each.unknown]) and self._is_guess(each.fact)
+            each.unknown in kept and plan.fixes(each.unknown) and self._is_guess(each.fact)
             for each in plan.assignments
         )
 

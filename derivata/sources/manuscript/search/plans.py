@@ -126,6 +126,10 @@ class Plan:
             + [each.unknown for each in self.constraints]
         )
 
+    def fixes(self, unknown: Basic) -> bool:
+        """Whether the assignments make a number of it."""
+        return not self.free([unknown])
+
     def free(self, nodes: Iterable[Basic]) -> set[Basic]:
         """Return the unknowns that these depend on, once the assignments are put in."""
         found = set(nodes)
